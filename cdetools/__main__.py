@@ -1,0 +1,8 @@
+"""``python -m cdetools`` is the ``cdetools`` command."""
+
+import sys
+
+from .course.launcher import main
+
+if __name__ == "__main__":
+    sys.exit(main())
