@@ -169,7 +169,7 @@ def _normalise(notebook: NotebookNode) -> None:
 def _cell_metadata(cell: NotebookNode, previous: NotebookNode | None) -> dict[str, Any]:
     metadata = {key: cell.metadata[key] for key in ("tags", "jupyter") if cell.metadata.get(key)}
     slide_type = cell.metadata.get("slideshow", {}).get("slide_type") or _slide_type(cell, previous)
-    if "solution" in metadata.get("tags", []):
+    if {"solution", "answer-key"} & set(metadata.get("tags", [])):
         slide_type = "skip"
         metadata["jupyter"] = {"source_hidden": True}
         if cell.cell_type == "code":
