@@ -1,0 +1,93 @@
+"""The reading copy: ``sphinx-build -W -c docs . docs/_build/html``, run in the project's root.
+
+The root is the source folder, so relative links between lessons and pages work as they do in the repository.
+"""
+
+import html
+import json
+import re
+import sys
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+project = html_title = "cdetools"
+root_doc = "docs/index"
+include_patterns = ["README.md", "docs/*.md", "notebooks/*.ipynb"]
+exclude_patterns = [".*", "docs/_build"]
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.mathjax", "sphinx-mathjax-offline"]
+
+html_theme = "furo"
+html_static_path = ["_static"]
+html_css_files = ["course.css"]
+html_show_copyright = False
+html_copy_source = False
+
+nb_execution_mode = "off"
+nb_render_markdown_format = "myst"
+myst_enable_extensions = ["amsmath", "dollarmath"]
+myst_dmath_allow_labels = False
+myst_dmath_double_inline = True
+myst_heading_anchors = 3
+mathjax3_config = {"tex": {"inlineMath": [["\\(", "\\)"], ["$", "$"]]}}
+
+default_role = "code"
+autodoc_default_options = {"members": True, "undoc-members": True}
+autodoc_member_order = "bysource"
+
+SOLUTION_PROMPTS = {"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
+
+
+def prepare_lesson(app, name, source):
+    """Make myst-nb show a lesson as JupyterLab does."""
+    if not name.startswith("notebooks/"):
+        return
+    notebook = json.loads(source[0])
+    for cell in notebook["cells"]:
+        is_solution = "solution" in cell["metadata"].get("tags", [])
+        if cell["cell_type"] == "markdown":
+            text = shield_formulae("".join(cell["source"]))
+            folded = f"<details><summary>Show the solution</summary>\n\n{text}\n\n</details>"
+            cell["source"] = folded if is_solution else text
+        elif is_solution:
+            cell["metadata"]["tags"].append("hide-cell")
+            cell["metadata"]["mystnb"] = SOLUTION_PROMPTS
+        for output in cell.get("outputs", []):
+            data = output.get("data", {})
+            if "text/markdown" in data:
+                data["text/markdown"] = shield_formulae("".join(data["text/markdown"]))
+            elif "text/latex" in data:  # may mix words and formulae; myst-nb would take it for one formula
+                data.setdefault(
+                    "text/html", f'<div class="math">{html.escape("".join(data["text/latex"]))}</div>'
+                )
+    source[0] = json.dumps(notebook)
+
+
+def shield_formulae(text):
+    """Keep a formula's line that starts with a sign from being read as a list item."""
+    return re.sub(r"(?s)\$\$.+?\$\$", lambda formula: re.sub(r"\n\s*(?=[-+*=])", " ", formula[0]), text)
+
+
+def keep_formulae_whole(app, tree, name):
+    """Sphinx wraps several lines in `split`, where \\tag is an error. It spares the class amsmath."""
+    for node in tree.findall(lambda node: node.tagname == "math_block"):
+        node["classes"].append("amsmath")
+
+
+def drop_foreign_docstring(app, what, name, member, options, lines):
+    """A constant such as `mu` would otherwise be described by SymPy's text on its class."""
+    if what == "data" and not type(member).__module__.startswith("cdetools"):
+        lines.clear()
+
+
+def write_front_page(app, error):
+    if error is None:
+        page = '<!doctype html><meta http-equiv="refresh" content="0; url=docs/index.html">\n'
+        Path(app.outdir, "index.html").write_text(page, encoding="utf-8")
+
+
+def setup(app):
+    app.connect("source-read", prepare_lesson)
+    app.connect("doctree-resolved", keep_formulae_whole)
+    app.connect("autodoc-process-docstring", drop_foreign_docstring)
+    app.connect("build-finished", write_front_page)
