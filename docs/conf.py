@@ -4,9 +4,11 @@ The root is the source folder, so relative links between lessons and pages work 
 """
 
 import html
+import inspect
 import json
 import re
 import sys
+import textwrap
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
@@ -32,9 +34,9 @@ myst_heading_anchors = 3
 mathjax3_config = {"tex": {"inlineMath": [["\\(", "\\)"], ["$", "$"]]}}
 
 default_role = "code"
-autodoc_default_options = {"members": True, "undoc-members": True}
 autodoc_member_order = "bysource"
 
+FIRST_PACKAGE = {}  # where the API page first described each public name
 SOLUTION_PROMPTS = {"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
 
 
@@ -74,10 +76,43 @@ def keep_formulae_whole(app, tree, name):
         node["classes"].append("amsmath")
 
 
-def drop_foreign_docstring(app, what, name, member, options, lines):
-    """A constant such as `mu` would otherwise be described by SymPy's text on its class."""
-    if what == "data" and not type(member).__module__.startswith("cdetools"):
-        lines.clear()
+def prepare_docstring(app, what, name, member, options, lines):
+    lines[:] = [*as_prose("\n".join(lines)).splitlines(), ""]
+    if what == "module":
+        lines += [*"\n\n".join(public_entries(member)).splitlines(), ""]
+
+
+def as_prose(docstring):
+    """Docstrings are plain text with `code` and doctests: |q|, γ_ and an indented formula are no markup."""
+    paragraphs = []
+    for paragraph in re.split(r"\n\s*\n", docstring):
+        prose, prompt, example = paragraph.partition(">>> ")
+        prose = re.sub(r"(`+).+?\1|[*|_\\`]", lambda found: found[0] if found[1] else "\\" + found[0], prose)
+        if re.search(r"(?m)^( +|- )\S", prose):  # laid out by hand, so keep its lines
+            prose = "\n".join("| " + line for line in prose.splitlines())
+        paragraphs += [prose, prompt + example]
+    return "\n\n".join(paragraphs)
+
+
+def public_entries(package):
+    """An entry for each name in `__all__`: autodoc alone omits imported constants and repeats re-exports."""
+    repeated = []
+    for name in getattr(package, "__all__", []):
+        member = getattr(package, name)
+        if inspect.ismodule(member):
+            continue
+        if FIRST_PACKAGE.setdefault((name, id(member)), package) is not package:
+            repeated.append(f":py:obj:`~{FIRST_PACKAGE[name, id(member)].__name__}.{name}`")
+        elif inspect.isclass(member):
+            yield f".. autoclass:: {name}\n   :members:\n   :undoc-members:"
+        elif inspect.isroutine(member):
+            yield f".. autofunction:: {name}"
+        else:
+            yield f".. py:data:: {name}\n   :type: {type(member).__name__}"
+            if callable(member) and type(member).__module__.startswith("cdetools"):
+                yield textwrap.indent(as_prose(inspect.getdoc(member) or ""), "   ")
+    if repeated:
+        yield f"Described above: {', '.join(repeated)}."
 
 
 def write_front_page(app, error):
@@ -89,5 +124,5 @@ def write_front_page(app, error):
 def setup(app):
     app.connect("source-read", prepare_lesson)
     app.connect("doctree-resolved", keep_formulae_whole)
-    app.connect("autodoc-process-docstring", drop_foreign_docstring)
+    app.connect("autodoc-process-docstring", prepare_docstring)
     app.connect("build-finished", write_front_page)
