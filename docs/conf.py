@@ -37,7 +37,7 @@ default_role = "code"
 autodoc_member_order = "bysource"
 
 FIRST_PACKAGE = {}  # where the API page first described each public name
-SOLUTION_PROMPTS = {"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"}
+FOLDED_TAGS = {"solution": "the solution", "answer-key": "the answer key"}
 
 
 def prepare_lesson(app, name, source):
@@ -46,14 +46,17 @@ def prepare_lesson(app, name, source):
         return
     notebook = json.loads(source[0])
     for cell in notebook["cells"]:
-        is_solution = "solution" in cell["metadata"].get("tags", [])
+        hidden = next((FOLDED_TAGS[t] for t in cell["metadata"].get("tags", []) if t in FOLDED_TAGS), None)
         if cell["cell_type"] == "markdown":
             text = shield_formulae("".join(cell["source"]))
-            folded = f"<details><summary>Show the solution</summary>\n\n{text}\n\n</details>"
-            cell["source"] = folded if is_solution else text
-        elif is_solution:
+            folded = f"<details><summary>Show {hidden}</summary>\n\n{text}\n\n</details>"
+            cell["source"] = folded if hidden else text
+        elif hidden:
             cell["metadata"]["tags"].append("hide-cell")
-            cell["metadata"]["mystnb"] = SOLUTION_PROMPTS
+            cell["metadata"]["mystnb"] = {
+                "code_prompt_show": f"Show {hidden}",
+                "code_prompt_hide": f"Hide {hidden}",
+            }
         for output in cell.get("outputs", []):
             data = output.get("data", {})
             if "text/markdown" in data:

@@ -25,8 +25,8 @@ def cells(lesson, kind=None):
     return [cell for cell in read(lesson)["cells"] if kind in (None, cell["cell_type"])]
 
 
-def solutions(lesson, kind=None):
-    return [cell for cell in cells(lesson, kind) if "solution" in cell["metadata"].get("tags", [])]
+def tagged(tag, lesson, kind=None):
+    return [cell for cell in cells(lesson, kind) if tag in cell["metadata"].get("tags", [])]
 
 
 def required_equations():
@@ -112,12 +112,12 @@ def test_every_cell_has_a_slide_type(lesson):
 
 @pytest.mark.parametrize("lesson", [p for p in LESSONS if p.name[:2] != "00"], ids=lambda path: path.stem)
 def test_there_are_three_exercises(lesson):
-    assert len(solutions(lesson, "code")) >= 3
+    assert len(tagged("solution", lesson, "code")) >= 3
 
 
 @each_lesson
 def test_solutions_are_folded_and_off_the_slides(lesson):
-    for cell in solutions(lesson):
+    for cell in tagged("solution", lesson) + tagged("answer-key", lesson):
         folds = cell["metadata"].get("jupyter", {})
         assert folds.get("source_hidden"), REFRESH
         assert folds.get("outputs_hidden") or cell["cell_type"] != "code", REFRESH
