@@ -1,0 +1,1 @@
+"""Operators, indices, Dirac and colour algebra, bases and printing."""

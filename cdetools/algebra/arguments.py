@@ -1,0 +1,42 @@
+"""Checks on what users pass in."""
+
+import numbers
+from typing import Any
+
+from sympy import Expr
+
+from cdetools.algebra.letters import Vector
+from cdetools.errors import InputError
+
+
+def check_order(value: Any, what: str, step: float = 1) -> Any:
+    """A multiple of `step` that is not negative, given as a Python, NumPy or SymPy number."""
+    is_number = isinstance(value, numbers.Real) or (isinstance(value, Expr) and value.is_Number)
+    if isinstance(value, bool) or not is_number or not float(value) >= 0 or float(value) % step:
+        kind = "a whole number" if step == 1 else "a whole or half-integer number"
+        raise InputError(f"{what} must be {kind} that is not negative, not {value!r}.")
+    return float(value) if float(value) % 1 else int(value)
+
+
+def check_index(index: Any) -> str | Vector:
+    if not isinstance(index, str | Vector) or index == "":
+        raise InputError(f'An index is a string such as "a", or a vector, not {index!r}. Put it in quotes.')
+    return index
+
+
+def check_name(name: Any) -> str:
+    if not isinstance(name, str) or not name:
+        raise InputError(f'A name is a string such as "U", not {name!r}.')
+    return name
+
+
+def check_vector(vector: Any, unit: bool = False) -> Vector:
+    if not isinstance(vector, Vector) or (unit and not vector.unit):
+        raise InputError(f'Expected a {"unit " * unit}vector, made with vector("v"), not {vector!r}.')
+    return vector
+
+
+def check_sign(sign: Any, what: str) -> int:
+    if sign not in (1, -1):
+        raise InputError(f"{what} must be +1 or -1, not {sign!r}.")
+    return int(sign)

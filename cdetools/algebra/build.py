@@ -1,0 +1,245 @@
+"""The letters that operators are built from, and the operations that make new ones."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sympy import Expr, I
+
+from cdetools.algebra import letters as L
+from cdetools.algebra import symbols
+from cdetools.algebra.arguments import check_index, check_name, check_order, check_sign, check_vector
+from cdetools.algebra.calculus import close
+from cdetools.algebra.dirac import is_matrix
+from cdetools.algebra.letters import Head, Vector, Word
+from cdetools.algebra.operator import Operator, operator
+from cdetools.algebra.scalars import exact
+from cdetools.algebra.shorthands import inverse_head
+from cdetools.algebra.terms import Terms, gather, has, heads, map_monomials, map_words, prune, term
+from cdetools.errors import ExpansionError, IndexMismatch, InputError
+
+Index = str | Vector
+
+
+def letter(kind: Head, *indices: Index) -> Operator:
+    if len(indices) != len(kind.slots):
+        raise IndexMismatch(f"{kind.name} takes {len(kind.slots)} indices, but was given {len(indices)}.")
+    if any(slot != "L" and isinstance(x, Vector) for slot, x in zip(kind.slots, indices, strict=True)):
+        raise IndexMismatch(f"A colour index of {kind.name} must be a string, not a vector.")
+    return Operator(term((kind, *map(check_index, indices))))
+
+
+@dataclass(frozen=True, repr=False)
+class Field:
+    """A field that waits for its indices."""
+
+    _head: Head
+
+    def __call__(self, *indices: Index) -> Operator:
+        return letter(self._head, *indices)
+
+    @property
+    def name(self) -> str:
+        return self._head.name
+
+    def __repr__(self) -> str:
+        return f"{self.name}({', '.join('·' * len(self._head.slots))})"
+
+
+def _field(name: str, indices: int, dimension: float, colour: str, **more: Any) -> Any:
+    slots = "L" * check_order(indices, "indices") + "C" * (colour == "adjoint")
+    kind = L.head("field", check_name(name), slots, check_order(dimension, "A dimension", 0.5), colour, **more)
+    return Field(kind) if slots else letter(kind)
+
+
+def field(name: str, indices: int = 0, dimension: float = 1) -> Any:
+    """A matrix-valued function of x, such as the paper's U. It commutes with γ matrices and singlets only.
+
+    >>> J = field("J", indices=1)
+    >>> J("a") * J("a")
+    J[mu] J[mu]
+    """
+    return _field(name, indices, dimension, "matrix")
+
+
+def scalar(
+    name: str, representation: str = "singlet", *, indices: int = 0, dimension: float = 1, conjugate: Any = False
+) -> Any:
+    """A commuting field in the "singlet", "fundamental" or "adjoint" representation.
+
+    A singlet is real unless `conjugate` is True, or the name of its conjugate. An adjoint field takes its colour
+    index last. With `indices`, it carries Lorentz indices too, as the source of a current does.
+    """
+    shapes = {"singlet": "singlet", "fundamental": "column", "adjoint": "adjoint"}
+    if representation not in shapes:
+        raise InputError(f"A scalar's representation is one of {list(shapes)}, not {representation!r}.")
+    is_complex = conjugate or representation == "fundamental"
+    partner = conjugate if isinstance(conjugate, str) else f"{name}†" if is_complex else ""
+    return _field(name, indices, dimension, shapes[representation], partner=partner)
+
+
+def fermion(
+    name: str,
+    representation: str = "fundamental",
+    *,
+    velocity: Vector | None = None,
+    projection: int = 1,
+    flavours: Any = 1,
+) -> Operator:
+    """A Dirac field, "fundamental" or "singlet". With a velocity it is a heavy field: v̸h = projection × h.
+
+    `flavours` multiplies its closed loops.
+    """
+    shapes = {"singlet": "singlet", "fundamental": "column"}
+    if representation not in shapes:
+        raise InputError(f"A fermion's representation is one of {list(shapes)}, not {representation!r}.")
+    heavy = velocity and (check_vector(velocity, unit=True), check_sign(projection, "projection"))
+    more = {"spinor": 1, "partner": f"{name}bar", "velocity": heavy, "flavours": exact(flavours)}
+    return _field(name, 0, 1.5, shapes[representation], **more)
+
+
+def vector(name: str, unit: bool = True) -> Vector:
+    """A constant vector: a unit one such as a velocity, or with `unit=False` a momentum."""
+    return L.make_vector(check_name(name), bool(unit))
+
+
+def dot(left: Vector, right: Vector) -> Expr:
+    """The scalar product of two vectors, as a SymPy expression."""
+    if L.DP in (check_vector(left), check_vector(right)):
+        raise InputError('∂/∂p is an operator. Contract it by index, as in p("a") * dp("a").')
+    return L.dot(left, right)
+
+
+def D(index: Index) -> Operator:
+    """The open covariant derivative. `D(v)` is v·D."""
+    return letter(L.D, index)
+
+
+def G(first: Index, second: Index) -> Operator:
+    """The field strength [D_a, D_b], the paper's G^D."""
+    return letter(L.G, first, second)
+
+
+def partial(index: Index) -> Operator:
+    """The open partial derivative."""
+    return letter(L.PARTIAL, index)
+
+
+#: The matrix-valued gauge field in D = ∂ − igG.
+gauge_field = Field(L.GAUGE)
+
+
+def field_strength(first: Index, second: Index, colour: str | None = None) -> Operator:
+    """The component G^a_μν, where [D_μ, D_ν] = −ig G^a_μν T^a. Without a colour index, F_μν of a U(1)."""
+    return letter(L.ABELIAN_STRENGTH, first, second) if colour is None else letter(L.STRENGTH, first, second, colour)
+
+
+def eta(first: Index, second: Index) -> Operator:
+    """The metric."""
+    return letter(L.METRIC, first, second)
+
+
+def gamma(index: Index) -> Operator:
+    """A Dirac matrix. `gamma(v)` is v̸."""
+    return letter(L.GAMMA, index)
+
+
+def sigma(first: Index, second: Index) -> Operator:
+    """σ_ab = (i/2)[γ_a, γ_b]."""
+    return I * letter(L.gamma_head(2), first, second)
+
+
+def projector(velocity: Vector, sign: int = 1) -> Operator:
+    """(1 ± v̸)/2."""
+    return letter(L.PROJECTOR[check_sign(sign, "sign")], check_vector(velocity, unit=True))
+
+
+def D_perp(index: Index, velocity: Vector) -> Operator:
+    """D − v (v·D)."""
+    return letter(L.D_PERP, index, check_vector(velocity, unit=True))
+
+
+def gamma_perp(index: Index, velocity: Vector) -> Operator:
+    """γ − v v̸."""
+    return letter(L.GAMMA_PERP, index, check_vector(velocity, unit=True))
+
+
+def T(index: str) -> Operator:
+    """A generator of the fundamental representation. Its index is covariant, so it commutes with D."""
+    return letter(L.T, index)
+
+
+def structure_constant(a: str, b: str, c: str) -> Operator:
+    """f^abc."""
+    return letter(L.F_ABC, a, b, c)
+
+
+def delta(a: str, b: str) -> Operator:
+    """δ^ab of adjoint colour indices."""
+    return letter(L.DELTA, a, b)
+
+
+def adjoint_line(a: str, b: str) -> Operator:
+    """A δ^ab that closes a gluon loop: in a trace, `P * adjoint_line("b", "a")` is the propagator P^ba."""
+    return letter(L.KET["adjoint"], a, b)
+
+
+D2 = D("a") * D("a")
+Dslash = gamma("a") * D("a")
+gamma5 = letter(L.GAMMA5)
+
+
+def commutator(left: Any, right: Any) -> Operator:
+    return operator(left) * right - operator(right) * left
+
+
+def closed(derivatives: Any, target: Any) -> Operator:
+    """(derivatives target)_x: the derivatives act on the target and on nothing to its right.
+
+    >>> closed(D("a"), field("U") * field("V"))
+    (D[a] U) V + U (D[a] V)
+    """
+    derivatives = operator(derivatives)
+    if any(kind.payload for kind in heads(derivatives._terms)):
+        raise InputError("An inverse cannot be closed as it stands. Expand it first, with expand(..., dim).")
+    return Operator(close(derivatives._terms, derivatives._meet(target)._terms))
+
+
+def inverse(denominator: Any, i0: int | None = None) -> Operator:
+    """1/denominator. A linear propagator is a principal value unless `i0` is +1 or -1."""
+    denominator = operator(denominator)
+    terms = prune(denominator._terms)
+    if denominator.indices or denominator._rank:
+        raise ExpansionError("Only an operator without free indices has an inverse. Contract them first.")
+    if not denominator:
+        raise ExpansionError("Zero has no inverse.")
+    if i0 is not None:
+        steps = [sum(x[0].kind in ("D", "perp") or L.P in x for x in word) for word, _ in terms]
+        if max(steps) > 1 or any(map(is_matrix, heads(terms))) or any(x.has(L.dot(L.P, L.P)) for _, x in terms):
+            raise InputError("i0 picks the side of a linear propagator. The others always take Feynman's; drop it.")
+        terms = (denominator + check_sign(i0, "i0") * symbols.i0)._terms
+    if all(not word for word, _ in terms):
+        return operator(1 / gather(terms)[()])
+    return letter(inverse_head(terms))
+
+
+def bar(value: Any) -> Any:
+    """The conjugate: ψ̄ of ψ, φ† of φ, and γ⁰X†γ⁰ of an operator. Symbols are taken to be real."""
+    if isinstance(value, Field):
+        return Field(value._head.conjugate)
+    return Operator(_conjugate(operator(value)._terms))
+
+
+def _conjugate(terms: Terms) -> Terms:
+    def reverse(word: Word) -> Terms:
+        if has(word, "trace", "bracket", "basis", "ket"):
+            raise InputError("Take the conjugate before the colour trace.")
+        sign, letters = 1, []
+        for kind, *indices in reversed(word):
+            odd = kind.kind in ("D", "partial", "G", "gamma5") or kind is L.D_PERP
+            sign *= -1 if odd or (kind.kind == "gamma" and len(indices) % 4 > 1) else 1
+            new = inverse_head(_conjugate(dict(kind.payload))) if kind.payload else kind.conjugate
+            letters.append((new, *indices))
+        return term(*letters, times=sign)
+
+    flipped = map_monomials(terms, lambda x: x.xreplace({I: -I, symbols.i0: -symbols.i0}))
+    return map_words(flipped, reverse)

@@ -1,0 +1,169 @@
+"""Derivatives and substitutions: closed derivatives in x, and everything that is done to vectors."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from itertools import combinations
+from math import inf
+
+from sympy import Expr, Mul
+
+from cdetools.algebra.letters import DP, METRIC, PARTIAL, Dot, Label, Letter, P, Vector, Word
+from cdetools.algebra.normal import with_derivative
+from cdetools.algebra.scalars import ONE
+from cdetools.algebra.shorthands import inverse_head, spell_out
+from cdetools.algebra.terms import (
+    Terms,
+    add,
+    gather,
+    has,
+    heads,
+    map_letters,
+    map_monomials,
+    map_words,
+    multiply,
+    product,
+    put,
+    scale,
+    subtract,
+    term,
+    truncate,
+)
+from cdetools.algebra.words import contract, dimension, labels, named, profile
+from cdetools.errors import InputError
+
+
+def derive(derivative: Letter, terms: Terms) -> Terms:
+    """[D, X], by the product rule where X is a function."""
+
+    def commute(word: Word) -> Terms:
+        other = derivative[0] is PARTIAL
+        mixed = any(x[0].derivatives and x[0].partial != other and not x[0].commutes for x in word)
+        if mixed or has(word, "D", "partial", "perp", "inverse"):
+            alone, step = {(word, ONE): 1}, term(derivative)
+            return subtract(multiply(step, alone), multiply(alone, step))  # type: ignore[arg-type]
+        places = [n for n, letter in enumerate(word) if letter[0].is_function]
+        return add(*(term(*word[:n], with_derivative(word[n], derivative), *word[n + 1 :]) for n in places))
+
+    return map_words(terms, commute)
+
+
+def close(derivatives: Terms, terms: Terms) -> Terms:
+    """(derivatives terms)_x: every D in the first argument acts on what follows, and on nothing beyond."""
+    taken = [name for word, _ in terms for name in profile(word)[1]]
+
+    def act(word: Word) -> Terms:
+        result = terms
+        for letter in reversed(named(word, taken)):
+            is_derivative = letter[0].kind in ("D", "partial")
+            result = derive(letter, result) if is_derivative else multiply(term(letter), result)
+        return result
+
+    return map_words(spell_out(derivatives, "perp", "G"), act)
+
+
+def slots_of(word: Word, vector: Vector) -> list[tuple[int, int]]:
+    return [(n, k) for n, letter in enumerate(word) for k, label in enumerate(letter) if label is vector]
+
+
+def fill(word: Word, new: dict[tuple[int, int], Label]) -> Word:
+    """Put new labels into some slots."""
+    letters = list(word)
+    for (n, k), label in new.items():
+        letters[n] = (*letters[n][:k], label, *letters[n][k + 1 :])
+    return tuple(letters)
+
+
+def mentions(terms: Terms, vector: Vector) -> bool:
+    """Whether a vector occurs anywhere, in a slot or a scalar product."""
+    keys = [*terms, *(key for kind in heads(terms) for key, _ in kind.payload)]
+    in_scalars = (x.vectors for monomial in {monomial for _, monomial in keys} for x in monomial.atoms(Dot))
+    return any(vector in labels(word) for word, _ in keys) or any(vector in pair for pair in in_scalars)
+
+
+def gradient(terms: Terms, vector: Vector, index: Label) -> Terms:
+    """The derivative with respect to a component of a vector."""
+    total: Terms = {}
+    for (word, monomial), weight in terms.items():
+        if any(x[0].payload and mentions(dict(x[0].payload), vector) for x in word):
+            raise InputError(f"Cannot differentiate with respect to {vector} under an inverse. Expand it first.")
+        for slot in slots_of(word, vector):
+            new, scalar = contract(fill(word, {slot: index}))
+            put(total, new, weight, monomial, scalar)
+        for (other, slope), size in _scalar_gradient(monomial, vector).items():
+            new, scalar = contract(((METRIC, other, index), *word))
+            put(total, new, weight * size, slope, scalar)
+    return total
+
+
+@lru_cache(1 << 12)
+def _scalar_gradient(monomial: Expr, vector: Vector) -> Terms:
+    total: Terms = {}
+    for scalar in sorted(monomial.atoms(Dot), key=str):
+        for this, other in (scalar.vectors, scalar.vectors[::-1]):
+            if this is vector:
+                total = add(total, scale({(other, ONE): 1}, monomial.diff(scalar)))
+    return total
+
+
+def compose(left: Terms, right: Terms, dim: float = inf, on_one: bool = False) -> Terms:
+    """The product in which each ∂/∂p on the left acts on the p's to its right.
+
+    With `on_one` the product acts on the unit function, so no ∂/∂p is left over.
+    """
+    if not any(DP in letter for word, _ in left for letter in word):
+        return multiply(left, right, dim)
+    by_order: dict[int, Terms] = {}
+    for (word, monomial), weight in left.items():
+        slots = slots_of(word, DP)
+        for order in [len(slots)] if on_one else range(len(slots) + 1):
+            for acting in combinations(slots, order):
+                new, scalar = contract(fill(word, {slot: f"∂{n}" for n, slot in enumerate(acting)}))
+                put(by_order.setdefault(order, {}), new, weight, monomial, scalar)
+    parts = []
+    for order in range(max(by_order) + 1):
+        parts.append(multiply(by_order.get(order, {}), right, dim))
+        lowest = min((dimension(w) for n, part in by_order.items() if n > order for w, _ in part), default=None)
+        right = {} if lowest is None else gradient(truncate(right, dim - lowest), P, f"∂{order}")
+    return add(*parts)
+
+
+def map_payloads(terms: Terms, image: Callable[[Terms], Terms]) -> Terms:
+    """Apply a map to what stands under each inverse."""
+    if not any(has(word, "inverse") for word, _ in terms):
+        return terms
+    return map_letters(terms, lambda x: term((inverse_head(image(dict(x[0].payload))),)) if x[0].payload else None)
+
+
+def map_scalars(terms: Terms, image: Callable[[Expr], Expr]) -> Terms:
+    """Apply a substitution to every scalar, those under inverses included."""
+    return map_monomials(map_payloads(terms, lambda under: map_scalars(under, image)), image)
+
+
+def substitute_vector(terms: Terms, vector: Vector, component: Callable[[str], Terms]) -> Terms:
+    """Replace a vector by a combination of vectors, given by its component along an index."""
+
+    def along(label: Label) -> Terms:
+        return multiply(component("#v"), term((METRIC, "#v", label)))
+
+    def new_product(scalar: Dot) -> Expr:
+        sides = [component("#v") if x is vector else term((METRIC, x, "#v")) for x in scalar.vectors]
+        return gather(product(sides)).get((), 0 * ONE)
+
+    def in_scalar(monomial: Expr) -> Expr:
+        new = {x: new_product(x) for x in monomial.atoms(Dot) if vector in x.vectors}
+        return Mul(*(_expand_sums(factor.xreplace(new)) for factor in Mul.make_args(monomial)))
+
+    def in_letter(letter: Letter) -> Terms | None:
+        if vector not in letter:
+            return None
+        slots = {slot: f"#v{n}" for n, slot in enumerate(slots_of((letter,), vector))}
+        return product([*map(along, slots.values()), term(*fill((letter,), dict(slots)))])
+
+    terms = map_payloads(spell_out(terms, "perp", "projector"), lambda x: substitute_vector(x, vector, component))
+    return map_letters(map_monomials(terms, in_scalar), in_letter)
+
+
+def _expand_sums(factor: Expr) -> Expr:
+    return factor.base.expand() ** factor.exp if factor.is_Pow else factor
+
+

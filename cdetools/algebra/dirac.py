@@ -1,0 +1,138 @@
+"""Dirac algebra in d dimensions, on the basis of antisymmetrised products, with an anticommuting γ₅."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+from cdetools.algebra.letters import GAMMA5, METRIC, Head, Label, Vector, Word, gamma_head
+from cdetools.algebra.scalars import ONE
+from cdetools.algebra.shorthands import spell_out
+from cdetools.algebra.terms import UNIT, Terms, add, has, map_words, put, scale, select, term
+from cdetools.algebra.words import contract, label_key, labels, parity, relabel
+from cdetools.errors import SchemeError
+
+Labels = tuple[Label, ...]
+Side = tuple[Vector, int] | None
+DIRAC = ("gamma", "gamma5")
+
+
+def is_matrix(head: Head) -> bool:
+    """Whether the letter, or anything under it, is a Dirac matrix."""
+    return any(x.kind in (*DIRAC, "projector") or (x.kind, x.name) == ("perp", "gamma") for x in head.inside)
+
+
+def reduce_dirac(terms: Terms) -> Terms:
+    """Leave one antisymmetrised product between any two spinors, with v̸h = ±h used up."""
+    return map_words(spell_out(terms, "perp", "projector"), _reduce_word)
+
+
+@lru_cache(1 << 14)
+def _reduce_word(word: Word) -> Terms:
+    walls = [n for n, x in enumerate(word) if x[0].spinor or (x[0].kind == "inverse" and is_matrix(x[0]))]
+    if not walls and not has(word, *DIRAC):
+        return {(word, ONE): 1}
+    partial = UNIT
+    for start, stop in zip([-1, *walls], [*walls, len(word)], strict=True):
+        left = word[start][0].velocity if start >= 0 and word[start][0].spinor < 0 else None
+        right = word[stop][0].velocity if stop < len(word) and word[stop][0].spinor > 0 else None
+        string = tuple(x for x in word[start + 1 : stop] if x[0].kind in DIRAC)
+        others = tuple(x for x in word[start + 1 : stop] if x[0].kind not in DIRAC) + word[stop : stop + 1]
+        # Standard names for the indices let one reduced string serve many words.
+        names = {x: f"{n:02}" for n, x in enumerate(dict.fromkeys(labels(string))) if not isinstance(x, Vector)}
+        back = {name: label for label, name in names.items()}
+        grown: Terms = {}
+        for (new, a), x in _reduce_string(relabel(string, names), left, right).items():
+            for (old, b), y in partial.items():
+                put(grown, old + relabel(new, back) + others, x * y, a, b)
+        partial = grown
+    return map_words(partial, lambda raw: term(*raw))
+
+
+@lru_cache(1 << 12)
+def _reduce_string(string: Word, left: Side, right: Side) -> Terms:
+    total, chiral = UNIT, False
+    for letter in string:
+        if letter[0] is GAMMA5:
+            chiral = not chiral
+        else:
+            total = map_words(total, lambda word, new=letter[1:]: _times(word, new))  # type: ignore[misc]
+            total = scale(total, -1) if chiral and len(letter) % 2 == 0 else total
+    if right and chiral:
+        right = (right[0], -right[1])
+    total = map_words(total, lambda word: _absorb(word, left, right))
+    return {(word + ((GAMMA5,),) * chiral, monomial): weight for (word, monomial), weight in total.items()}
+
+
+def _split(word: Word) -> tuple[Word, Labels]:
+    return (word[:-1], word[-1][1:]) if word and word[-1][0] is not METRIC else (word, ())
+
+
+def _build(sign: int, metrics: Word, indices: Labels) -> Terms:
+    word, scalar = contract((*metrics, (gamma_head(len(indices)), *indices)))
+    indices = word[-1][1:]
+    if len(set(indices)) < len(indices):
+        return {}
+    product = ((word[-1][0], *sorted(indices, key=label_key)),) if indices else ()
+    return {(word[:-1] + product, scalar): sign * parity([label_key(x) for x in indices])}
+
+
+def _wick(left: Labels, right: Labels, middle: Labels = ()) -> Iterator[tuple[int, Word, Labels]]:
+    """The product of two antisymmetrised products is the sum over contractions. The empty one comes first."""
+    if not left:
+        yield 1, (), middle + right
+        return
+    yield from _wick(left[:-1], right, left[-1:] + middle)
+    for n, label in enumerate(right):
+        for sign, metrics, rest in _wick(left[:-1], right[:n] + right[n + 1 :], middle):
+            yield sign * (-1) ** (len(middle) + n), (*metrics, (METRIC, left[-1], label)), rest
+
+
+def _times(word: Word, indices: Labels) -> Terms:
+    metrics, old = _split(word)
+    return add(*(_build(sign, metrics + new, rest) for sign, new, rest in _wick(old, indices)))
+
+
+def _absorb(word: Word, left: Side, right: Side) -> Terms:
+    """Use h̄v̸ = ±h̄ on the left and v̸h = ±h on the right."""
+    metrics, indices = _split(word)
+    for side, on_left in ((right, False), (left, True)):
+        if side and side[0] in indices:
+            at = indices.index(side[0])
+            rest = indices[:at] + indices[at + 1 :]
+            sign = (-1) ** (at if on_left else len(rest) - at)
+            _, *contractions = _wick(side[:1], rest) if on_left else _wick(rest, side[:1])
+            parts = [(sign * side[1], (), rest), *((-sign * s, new, x) for s, new, x in contractions)]
+            break
+    else:
+        if not (left and right and left[0] is right[0] and left[1] != (-1) ** len(indices) * right[1]):
+            return {(word, ONE): 1}
+        # Between equal velocities v̸ can be taken through the product, which removes half of them.
+        _, *contractions = _wick(left[:1], indices)
+        parts = [(left[1] * s, new, x) for s, new, x in contractions]
+    total = add(*(_build(sign, metrics + new, rest) for sign, new, rest in parts))
+    return map_words(total, lambda smaller: _absorb(smaller, left, right))
+
+
+def drop_traceless(terms: Terms) -> Terms:
+    """In reduced terms, drop the closed Dirac lines whose trace vanishes in every scheme."""
+
+    def survives(word: Word) -> bool:
+        rank = sum(len(letter) - 1 for letter in word if letter[0].kind == "gamma")
+        if any(letter[0].spinor for letter in word):
+            return True
+        return rank >= 4 and rank % 2 == 0 if has(word, "gamma5") else rank == 0
+
+    return select(terms, survives)
+
+
+def trace_dirac(terms: Terms) -> Terms:
+    """The trace over Dirac indices, with tr 1 = 4."""
+    reduced = drop_traceless(reduce_dirac(terms))
+    for word, _ in reduced:
+        if any(x[0].spinor or (x[0].kind == "inverse" and is_matrix(x[0])) for x in word):
+            raise SchemeError("A Dirac trace needs a closed line of γ matrices, with no spinor or inverse on it.")
+        if has(word, "gamma5"):
+            raise SchemeError(
+                "The trace of one γ₅ with four or more γ matrices needs a scheme: a γ₅ that anticommutes in d "
+                "dimensions cannot give the ε tensor. Leave the trace formal, or keep terms with an even number of γ₅."
+            )
+    return scale(reduced, 4)

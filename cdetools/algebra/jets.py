@@ -1,0 +1,260 @@
+"""The normal form of a Lagrangian, where fields commute and colour is explicit.
+
+Each D is split into ∂ and the gauge field and made to act, colour is summed, and integration by parts is fixed by
+freeing one field of its derivatives. `reassemble` is the way back.
+"""
+
+from collections import Counter
+from fractions import Fraction
+from functools import lru_cache
+from itertools import permutations
+from math import factorial
+
+from sympy import Expr, I
+
+from cdetools.algebra import letters as L
+from cdetools.algebra.colour import END, START, String, as_traces, fierz, strings, traced
+from cdetools.algebra.dirac import DIRAC, drop_traceless, reduce_dirac
+from cdetools.algebra.letters import Head, Label, Letter, Word
+from cdetools.algebra.scalars import ONE, Monomials, monomials
+from cdetools.algebra.symbols import T_F, g
+from cdetools.algebra.terms import Terms, add, has, map_letters, map_words, put, scale, term
+from cdetools.algebra.words import Spellings, least_spelling, rotations
+from cdetools.errors import InputError
+
+Counts = dict[Word, int]
+_CONNECTION = L.head("gauge", "-igG", "L", 1, "matrix")
+_MATRIX_G = L.G.but(kind="traceless")
+# The test function at the end of a loop: charged, but constant.
+_PROBE = {unit: unit.but(kind="probe") for unit in (L.COLUMN, L.ROW, L.T)}
+_UNPROBE = {probe: unit for unit, probe in _PROBE.items()}
+_CLOSED = (L.KET["singlet"],)
+
+
+def density(terms: Terms, abelian: bool) -> Terms:
+    """Act with every derivative and sum over colour."""
+    acted = map_words(drop_traceless(reduce_dirac(terms)), lambda word: _act(word, abelian))
+    return map_words(acted, lambda word: _arrange(word, abelian))
+
+
+def integral_form(terms: Terms, abelian: bool) -> Terms:
+    return map_words(map_words(density(terms, abelian), _by_parts), lambda word: _arrange(word, abelian))
+
+
+def is_closed(word: Word) -> bool:
+    """Whether the word says which line runs round the loop, so that no formal trace is left."""
+    return any(x[0].kind == "ket" or x[0].spinor or x[0].colour == "row" for x in word)
+
+
+@lru_cache(1 << 12)
+def _act(word: Word, abelian: bool) -> Terms:
+    if has(word, "inverse"):
+        raise InputError("An action must be local. Expand its inverses first, with expand(..., dim).")
+    if [letter[0].spinor for letter in word if letter[0].spinor] not in ([], [-1, 1]):
+        raise InputError("A term of an action may hold one fermion bilinear, ψ̄ … ψ, and no more.")
+    total: Terms = {}
+    for factor, matrices in _as_matrices(word):
+        state: Counts = {(_CLOSED if is_closed(word) else END,): 1}
+        for letter in reversed(matrices):
+            if letter[0] is L.D:
+                state = _covariant(state, letter[1], abelian)
+            elif letter[0] is L.PARTIAL:
+                state = _partial(state, letter[1])
+            elif letter[0].kind == "G":
+                state = _rotate(state, _jets(letter, abelian), abelian)
+            else:
+                state = {new + old: x * y for new, x in _jets(letter, abelian).items() for old, y in state.items()}
+        for raw, weight in state.items():
+            count = sum(letter[0].bare is _CONNECTION for letter in raw)
+            for monomial, size in _coupling(factor, count, abelian):
+                put(total, tuple(map(_restore, raw)), weight * size, monomial)
+    return total
+
+
+@lru_cache
+def _coupling(factor: Expr, gauge_fields: int, abelian: bool) -> Monomials:
+    return monomials((factor.subs(T_F, 1) if abelian else factor) * (-I * g) ** gauge_fields)
+
+
+@lru_cache(1 << 12)
+def _restore(letter: Letter) -> Letter:
+    kind = letter[0].but(name=L.GAUGE.name) if letter[0].bare is _CONNECTION else letter[0]
+    return (_UNPROBE.get(kind, kind), *letter[1:])
+
+
+def _as_matrices(word: Word) -> list[tuple[Expr, Word]]:
+    """Trade adjoint indices for generators: X^a = tr(T^a X)/T_F."""
+    options: list[tuple[Expr, Word]] = [(ONE, ())]
+    depth = 0
+    for letter in word:
+        depth += (letter[0] is L.OPEN) - (letter[0] is L.CLOSE)
+        options = [(x * y, start + end) for x, start in options for y, end in _as_matrix(letter, depth > 0)]
+    return options
+
+
+def _as_matrix(letter: Letter, in_trace: bool) -> list[tuple[Expr, Word]]:
+    kind, *indices = letter
+    if kind.kind in ("f", "delta", "trace"):
+        return as_traces(letter)
+    if kind.kind == "ket":
+        k, i = indices or (None, None)
+        return {
+            "singlet": [(ONE, ())],
+            "fundamental": [(ONE, ((L.ROW, k), (_PROBE[L.COLUMN], i)))],
+            "antifundamental": [(ONE, ((_PROBE[L.ROW], i), (L.COLUMN, k)))],
+            "adjoint": [(1 / T_F, traced((L.T, k), (_PROBE[L.T], i)))],
+        }[kind.name]
+    if kind.kind == "strength" or (kind.kind == "G" and in_trace):
+        factor, matrix = ONE if kind.kind == "G" else I / g, _MATRIX_G.but(derivatives=kind.derivatives)
+    else:
+        factor, matrix = ONE, kind
+    if kind.colour != "adjoint":
+        return [(factor, ((matrix, *indices),))]
+    matrix = matrix.but(kind="traceless", colour="matrix", slots=kind.slots[:-1])
+    return [(factor / T_F, traced((L.T, indices[-1]), (matrix, *indices[:-1])))]
+
+
+@lru_cache(1 << 10)
+def _jets(letter: Letter, abelian: bool) -> Counts:
+    """A function with closed covariant derivatives, in terms of ∂ and the gauge field."""
+    kind, *indices = letter
+    if kind.derivatives and not kind.partial:
+        inner = _jets((kind.but(derivatives=kind.derivatives - 1), *indices[1:]), abelian)
+        return _covariant(inner, indices[0], abelian)
+    if kind is not L.G and kind is not _MATRIX_G:
+        return {(letter,): 1}
+    total: Counts = Counter()
+    for (a, b), sign in ((indices, 1), (indices[::-1], -1)):
+        total[((_CONNECTION.partially_derived, a, b),)] += sign
+        total[((_CONNECTION, a), (_CONNECTION, b))] += 0 if abelian else sign
+    return {word: count for word, count in total.items() if count}
+
+
+def _partial(state: Counts, label: Label) -> Counts:
+    total: Counts = Counter()
+    for word, count in state.items():
+        for n, letter in enumerate(word):
+            if letter[0].is_function:
+                total[(*word[:n], (letter[0].partially_derived, label, *letter[1:]), *word[n + 1 :])] += count
+    return total
+
+
+def _rotate(state: Counts, matrix: Counts, abelian: bool) -> Counts:
+    """Let a matrix of the gauge algebra act on each charged letter in its own representation."""
+    total: Counts = Counter()
+    for word, count in state.items():
+        for n, (kind, *_) in enumerate(word):
+            if not (kind.is_function or kind.kind in ("probe", "end")) or (abelian and kind.colour == "matrix"):
+                continue
+            for new, size in matrix.items():
+                if kind.colour in ("column", "matrix"):
+                    total[word[:n] + new + word[n:]] += count * size
+                if kind.colour in ("row", "matrix"):
+                    total[word[: n + 1] + new + word[n + 1 :]] -= count * size
+    return {word: count for word, count in total.items() if count}
+
+
+def _covariant(state: Counts, label: Label, abelian: bool) -> Counts:
+    total = _partial(state, label)
+    for word, count in _rotate(state, {((_CONNECTION, label),): 1}, abelian).items():
+        total[word] += count
+    return total
+
+
+@lru_cache(1 << 15)
+def _arrange(word: Word, abelian: bool) -> Terms:
+    """Sum over colour, and put the resulting singlets in their least order."""
+    formal = word[-1] != _CLOSED
+    body = tuple(letter for letter in word if letter not in (_CLOSED, END))
+    total: Terms = {}
+    if abelian:
+        loose = tuple(x for x in body if x[0].kind not in ("T", "basis", "bracket"))
+        results = [(ONE, [(START, END)])]
+    else:
+        lines, loose = strings(body)
+        results = list(fierz(lines))
+    for factor, lines in results:
+        outer = next(line[1:-1] for line in lines if line[0] == START)
+        if (outer and not formal) or any(has(line, "T", "basis") for line in lines):
+            raise InputError(
+                "An action must be a colour singlet. Contract each colour index, and put matrix fields "
+                "between a row and a column, or under a trace with action(..., trace=True)."
+            )
+        ending = rotations(outer) if formal else [(_CLOSED,)]
+        sign, least = least_spelling([*_blocks([x for x in lines if x[0] != START], loose), [ending]])
+        for monomial, weight in monomials(factor):
+            put(total, least, sign * weight, monomial)
+    return total
+
+
+def _blocks(lines: list[String], loose: Word) -> list[list[Spellings]]:
+    """Constants, the factor with ψ̄ and its Dirac matrices, the bosons, and last the factor with ψ."""
+    matrices = tuple(letter for letter in loose if letter[0].kind in DIRAC)
+    blocks: list[list[Spellings]] = [[], [], [], []]
+    for line in [*lines, *((letter,) for letter in loose if letter[0].kind not in DIRAC)]:
+        if line[0][0].spinor < 0:
+            blocks[1].append([line[:1] + matrices + line[1:]])
+        elif line[0][0] is L.OPEN:
+            blocks[2].append([traced(*turn) for turn in rotations(line[1:-1])])
+        else:
+            blocks[3 if line[-1][0].spinor else 2 if line[0][0].is_function else 0].append([line])
+    return blocks if blocks[1] else [blocks[0], [[matrices]], blocks[2]]
+
+
+def _by_parts(word: Word) -> Terms:
+    """Take the derivatives off the rarest field, averaging over where it stands: L ≅ φ (δL/δφ)/n."""
+    fields = Counter(letter[0].bare for letter in word if letter[0].is_function)
+    if not fields:
+        return {(word, ONE): 1}
+    chosen = min(fields, key=lambda x: (x is L.GAUGE, fields[x], x.colour != "row", x.spinor, x.key))
+    total: Terms = {}
+    for n, (kind, *indices) in enumerate(word):
+        if kind.bare is chosen:
+            state = {(*word[:n], (L.SOFT,), *word[n + 1 :]): (-1) ** kind.derivatives}
+            for label in indices[: kind.derivatives]:
+                state = _partial(state, label)
+            for new, count in state.items():
+                freed = (*new[:n], (chosen, *indices[kind.derivatives :]), *new[n + 1 :])
+                put(total, freed, Fraction(count, fields[chosen]))
+    return total
+
+
+def act_on_one(terms: Terms) -> Terms:
+    """Let every ∂ act on the functions to its right, and then on the unit function."""
+
+    def act(word: Word) -> Terms:
+        state: Counts = {(): 1}
+        for letter in reversed(word):
+            is_derivative = letter[0] is L.PARTIAL
+            state = _partial(state, letter[1]) if is_derivative else {(letter, *x): n for x, n in state.items()}
+        return add(*(scale(term(*new), count) for new, count in state.items()))
+
+    return map_words(terms, act)
+
+
+def reassemble(terms: Terms, abelian: bool = False) -> Terms:
+    """Rewrite a gauge-invariant function of the gauge field and its ∂'s in covariant letters.
+
+    It may be evaluated in any gauge. At the origin of the Fock–Schwinger gauge x·G = 0 the gauge field vanishes,
+    and the ∂'s of every field are symmetrised covariant derivatives.
+    """
+    return map_letters(_without_bare_gauge_fields(terms), lambda letter: _at_origin(letter, abelian))
+
+
+def _without_bare_gauge_fields(terms: Terms) -> Terms:
+    return {key: weight for key, weight in terms.items() if not any(x[0] is L.GAUGE for x in key[0])}
+
+
+@lru_cache(1 << 10)
+def _at_origin(letter: Letter, abelian: bool) -> Terms | None:
+    kind: Head = letter[0]
+    count = kind.derivatives
+    if not kind.partial or (kind.colour == "singlet" and kind.commutes):
+        return None
+    if kind.bare is L.GAUGE:
+        new = (L.ABELIAN_STRENGTH if abelian else L.G).but(derivatives=count - 1)
+        size = (ONE if abelian else I / g) / (factorial(count - 1) * (count + 1))
+    else:
+        new, size = kind.but(partial=False), ONE / factorial(count)
+    orders = permutations(letter[1 : count + 1])
+    return scale(add(*(term((new, *order, *letter[count + 1 :])) for order in orders)), size)

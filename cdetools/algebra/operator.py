@@ -1,0 +1,319 @@
+"""The Operator: an immutable sum of words with exact coefficients."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, Self
+
+import sympy
+from sympy import Expr
+
+from cdetools.algebra import printing
+from cdetools.algebra.arguments import check_index, check_order
+from cdetools.algebra.basis import solve
+from cdetools.algebra.calculus import close, compose, map_payloads, map_scalars, substitute_vector
+from cdetools.algebra.colour import reduce_colour
+from cdetools.algebra.dirac import reduce_dirac, trace_dirac
+from cdetools.algebra.letters import D, Head, Letter, Vector, Word
+from cdetools.algebra.normal import normal_form
+from cdetools.algebra.scalars import ONE, exact, is_scalar
+from cdetools.algebra.series import substitute
+from cdetools.algebra.terms import (
+    Terms,
+    add,
+    by_word,
+    gather,
+    has,
+    heads,
+    map_coefficients,
+    map_letters,
+    map_words,
+    prune,
+    scale,
+    select,
+    subtract,
+    term,
+    truncate,
+)
+from cdetools.algebra.words import dimension, profile, relabel
+from cdetools.algebra.zero import tidy
+from cdetools.errors import BasisError, IndexMismatch, InputError
+
+
+class Operator:
+    """A sum of products of derivatives, fields and matrices. `==` compares normal forms.
+
+    >>> from cdetools import D, G
+    >>> D("a") * D("b") - D("b") * D("a") == G("a", "b")
+    True
+    """
+
+    # Make NumPy and SymPy hand arithmetic back to us, and let sympy.simplify and friends accept an operator.
+    __array_ufunc__ = None
+    __sympy__ = False
+    #: In a sum or a comparison, the operand of higher rank says what equality means.
+    _rank: float = 0
+
+    def __init__(self, terms: Terms) -> None:
+        self._terms = terms
+
+    def _new(self, terms: Terms) -> Self:
+        return type(self)(terms)
+
+    def _adopt(self, other: "Operator") -> Terms:
+        """The terms of another operand, read as one of our kind."""
+        return other._terms
+
+    def _normal(self, terms: Terms) -> Terms:
+        return normal_form(terms)
+
+    def _readable(self, terms: Terms) -> Terms:
+        """The terms with all that can cancel gone, as they are best shown."""
+        return prune(self._normal(terms))
+
+    def _with(self, others: list["Operator"]) -> "Operator":
+        """The operand that sets the rules."""
+        ruler = max([self, *others], key=lambda x: x._rank)
+        return ruler._widened([self, *others])
+
+    def _widened(self, operands: list["Operator"]) -> Self:
+        """Itself, with any rule that one of the operands brings along."""
+        return self
+
+    @cached_property
+    def _fields(self) -> dict[str, Head]:
+        return {x.name: x.bare for x in heads(self._terms) if x.kind == "field" and not x.fluctuation}
+
+    def _meet(self, other: Any) -> "Operator":
+        other = operator(other)
+        for name, kind in other._fields.items():
+            if self._fields.get(name, kind) is not kind:
+                raise InputError(f"Two different fields are both called {name!r}. Give each a name of its own.")
+        return other
+
+    @property
+    def indices(self) -> frozenset[str]:
+        """The free indices."""
+        return next((profile(word)[1] for word, _ in self._terms), frozenset())
+
+    def __add__(self, other: Any) -> "Operator":
+        other = self._meet(other)
+        if self._terms and other._terms and self.indices != other.indices:
+            raise IndexMismatch(
+                f"The terms of a sum need the same free indices, but these have {sorted(self.indices)} "
+                f"and {sorted(other.indices)}. Contract or rename the odd ones."
+            )
+        ruler = self._with([other])
+        return ruler._new(add(ruler._adopt(self), ruler._adopt(other)))
+
+    def __radd__(self, other: Any) -> "Operator":
+        return operator(other) + self
+
+    def __neg__(self) -> Self:
+        return self._new(scale(self._terms, -1))
+
+    def __pos__(self) -> Self:
+        return self
+
+    def __sub__(self, other: Any) -> "Operator":
+        return self + -operator(other)
+
+    def __rsub__(self, other: Any) -> "Operator":
+        return operator(other) + -self
+
+    def __mul__(self, other: Any) -> "Operator":
+        other = self._meet(other)
+        ruler, rest = (other, self) if other._rank > self._rank else (self, other)
+        if ruler._rank and (rest._rank or any(x.kind != "metric" for x in heads(rest._terms))):
+            raise InputError("A finished result can be multiplied by numbers only. Multiply before taking the trace.")
+        return ruler._new(compose(self._terms, other._terms))
+
+    def __rmul__(self, other: Any) -> "Operator":
+        return operator(other) * self
+
+    def __truediv__(self, other: Any) -> "Operator":
+        if isinstance(other, Operator):
+            return other.__rtruediv__(self)
+        if exact(other) == 0:
+            raise InputError("Division by zero.")
+        return self * (1 / exact(other))
+
+    def __rtruediv__(self, other: Any) -> Any:
+        raise InputError("Operators do not commute, so division is ambiguous. Multiply by inverse(...) instead.")
+
+    def __pow__(self, power: Any) -> "Operator":
+        power = check_order(power, "A power (for negative ones, use inverse)")
+        if power > 2 and self.indices:
+            raise IndexMismatch(f"This power repeats {sorted(self.indices)} more than twice. Write (X**2)**n.")
+        return self * self ** (power - 1) if power else operator(1)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Operator) and not is_scalar(other):
+            return NotImplemented
+        ruler = self._with([other := self._meet(other)])
+        return not prune(ruler._normal(subtract(ruler._adopt(self), ruler._adopt(other))))
+
+    def __hash__(self) -> int:
+        # Equal operators can be spelt with different words, fields and even classes.
+        return 0
+
+    def __bool__(self) -> bool:
+        return self != 0
+
+    def __len__(self) -> int:
+        """The number of words, as they stand."""
+        return len(by_word(self._terms))
+
+    def terms(self) -> list[Self]:
+        """The terms, one for each word."""
+        return [self._new({(word, x): y for x, y in parts}) for word, parts in by_word(self._terms).items()]
+
+    def normal(self) -> Self:
+        """The normal form, in open derivatives."""
+        return self._new(prune(self._normal(self._adopt(self))))
+
+    def reduced(self) -> Self:
+        """With the Dirac and colour algebra done, and the derivatives left as they are."""
+        return self._new(prune(map_words(reduce_dirac(self._terms), reduce_colour)))
+
+    def dirac_trace(self) -> Self:
+        """The trace over Dirac indices in d dimensions, with tr 1 = 4."""
+        return self._new(trace_dirac(self._terms))
+
+    def scalar(self) -> Expr:
+        """The SymPy expression, for an operator that is only a number."""
+        return self.coefficients([1])[0]
+
+    def coefficients(self, basis: Sequence[Any]) -> list[Expr]:
+        """The coefficients in a basis. Raises if the basis is dependent or misses a term."""
+        if not isinstance(basis, Iterable):
+            raise InputError("A basis is a list of operators. Put square brackets round it.")
+        elements = [self._meet(element) for element in basis]
+        ruler = self._with(elements)
+        target, *forms = (prune(ruler._normal(ruler._adopt(x))) for x in (self, *elements))
+        solution = solve(forms, target)
+        if solution.relation:
+            relation = " + ".join(f"({x}) × [{elements[n]}]" for n, x in sorted(solution.relation.items()))
+            raise BasisError(f"The basis is dependent: {relation} = 0. Remove one of these elements.")
+        if solution.missed:
+            covered = map_words(solution.weights, lambda n: ruler._adopt(elements[n]))
+            missed = ruler._new(ruler._readable(subtract(ruler._adopt(self), covered)))
+            raise BasisError(f"The basis misses a term. Add to it what is left over:\n{str(missed)[:2000]}")
+        values = gather(solution.weights)
+        return [tidy(values.get(n, 0 * ONE)) for n in range(len(elements))]
+
+    def truncate(self, dim: float) -> Self:
+        """The terms up to a mass dimension."""
+        return self._new(truncate(self._terms, check_order(dim, "dim", step=0.5)))
+
+    def at_dimension(self, dim: float) -> Self:
+        """The terms of exactly this mass dimension."""
+        size = check_order(dim, "dim", step=0.5)
+        return self._new(select(self._terms, lambda word: dimension(word) == size))
+
+    def containing(self, *fields: Any) -> Self:
+        """The terms that hold each of these fields, at least as often as it is named."""
+        wanted = [head_of(field) for field in fields]
+        return self._new(select(self._terms, lambda word: holds(word, wanted)))
+
+    def without(self, *fields: Any) -> Self:
+        """The terms that hold none of these fields."""
+        unwanted = [head_of(field) for field in fields]
+        return self._new(select(self._terms, lambda word: not any(holds(word, [x]) for x in unwanted)))
+
+    def without_closed_derivatives(self) -> Self:
+        """The terms in which no field carries a closed derivative."""
+        return self._new(select(self._terms, lambda word: not any(letter[0].derivatives for letter in word)))
+
+    def map(self, function: Callable[[Expr], Any]) -> Self:
+        """Apply a linear function to the coefficient of each word."""
+        return self._new(map_coefficients(self._terms, lambda x: exact(function(x))))
+
+    def diff(self, *variables: Any) -> Self:
+        """The derivative with respect to SymPy symbols."""
+        if any(has(word, "inverse") for word, _ in self._terms):
+            raise InputError("Cannot differentiate under an inverse. Take the trace, or expand it, first.")
+        return self.map(lambda x: x.diff(*variables))
+
+    def subs(self, old: Any, new: Any = None) -> Self:
+        """Substitute for symbols, or for a vector by another. A 0/0 gives the limit."""
+        terms = self._terms
+        for key, value in (old.items() if isinstance(old, Mapping) else old) if new is None else [(old, new)]:
+            terms = _substitute(terms, key, value)
+        return self._new(terms)
+
+    def replace(self, rules: Mapping[Any, Any]) -> Self:
+        """Substitute operators for fields. A field with indices takes a function of its indices."""
+        return self._new(replace_fields(self._terms, {head_of(key): value for key, value in rules.items()}))
+
+    def reindex(self, **new: "str | Vector") -> Self:
+        """Rename free indices, all at once: `X.reindex(a="b", b="a")`."""
+        if unknown := set(new) - self.indices if self._terms else None:
+            raise IndexMismatch(f"{sorted(unknown)} are not among the free indices, {sorted(self.indices)}.")
+        names = {old: check_index(label) for old, label in new.items()}
+        return self._new(map_words(self._terms, lambda word: term(*relabel(word, names))))
+
+    def _eval_simplify(self, **options: Any) -> Self:
+        return self.reduced()
+
+    def _pieces(self) -> list[str]:
+        return printing.pieces(self._terms)
+
+    def _latex(self, printer: Any = None) -> str:
+        return printing.lines(self._pieces())
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {self._latex()}$"
+
+    def __repr__(self) -> str:
+        return printing.plain(self._terms)
+
+
+def operator(value: Any) -> Operator:
+    """An operator as it is, or a scalar as an operator."""
+    if isinstance(value, Operator):
+        return value
+    if callable(value) and not isinstance(value, sympy.Basic):
+        name = getattr(value, "name", getattr(value, "__name__", "X"))
+        raise InputError(f'{name} needs its indices before it is an operator, as in {name}("a").')
+    return Operator(term(times=exact(value)))
+
+
+def head_of(field: Any) -> Head:
+    """The head of a field, whether it is an operator or still waits for its indices."""
+    if isinstance(getattr(field, "_head", None), Head):
+        return field._head
+    words = [word for word, _ in field._terms] if isinstance(field, Operator) else []
+    if len(words) != 1 or len(words[0]) != 1 or not words[0][0][0].is_function:
+        raise InputError(f"Expected a single field, got {field!r}.")
+    return words[0][0][0].bare
+
+
+def holds(word: Word, wanted: Sequence[Head]) -> bool:
+    present = [x.bare for letter in word for x in letter[0].inside]
+    return all(present.count(kind) >= wanted.count(kind) for kind in wanted)
+
+
+def replace_fields(terms: Terms, rules: Mapping[Head, Any]) -> Terms:
+    def image(letter: Letter) -> Terms | None:
+        kind = letter[0]
+        if kind.bare not in rules:
+            return None
+        rule, (closed, own) = rules[kind.bare], (letter[1 : kind.derivatives + 1], letter[kind.derivatives + 1 :])
+        value = operator(rule(*own) if own and callable(rule) else rule)
+        if value._terms and value.indices != profile(next(iter(term((kind.bare, *own))))[0])[1]:
+            raise IndexMismatch(f"What replaces {kind.name} must carry its indices. Give a function of them.")
+        return close(term(*((D, label) for label in closed)), value._terms)
+
+    return map_letters(map_payloads(terms, lambda under: replace_fields(under, rules)), image)
+
+
+def _substitute(terms: Terms, old: Any, new: Any) -> Terms:
+    if isinstance(old, Vector):
+        if not callable(new):
+            raise InputError(f"Replace the vector {old} by another, or by a function of an index such as lambda a: ….")
+        return substitute_vector(terms, old, lambda index: operator(new(index))._terms)
+    if not is_scalar(old):
+        raise InputError(f"subs takes SymPy symbols and vectors, not {old!r}. For a field, use .replace.")
+    old, new = exact(old), exact(new)
+    terms = map_payloads(terms, lambda under: map_scalars(under, lambda x: x.subs(old, new)))
+    return map_coefficients(terms, lambda x: substitute(x, old, new))

@@ -1,0 +1,148 @@
+"""Sums as plain text and as LaTeX: grouped by dimension, and broken into lines that fit a page."""
+
+import re
+from typing import Any
+
+import sympy
+from sympy import Add, Expr, I, Mul, pi
+from sympy.printing.latex import LatexPrinter
+
+from cdetools.algebra.letters import Word, gamma_head
+from cdetools.algebra.names import latex_name
+from cdetools.algebra.spelling import LatexWord, plain_word
+from cdetools.algebra.symbols import i0
+from cdetools.algebra.terms import Terms, gather
+from cdetools.algebra.words import dimension
+from cdetools.algebra.zero import tidy
+
+WIDTH = 74
+MOST_LINES = 24
+#: Starts a new line, where one dimension ends and the next begins.
+BREAK = ""
+_TOKEN_WIDTHS = dict.fromkeys(r"\left \right \Big \big \mathrm \text \operatorname \bar \not \!".split(), 0.0)
+_TOKEN_WIDTHS |= {"+": 2.2, "-": 2.2, "=": 2.4, r"\,": 0.3, r"\frac": 0.7, r"\ln": 2.0, r"\int": 2.0, "M": 1.8}
+
+
+class _Printer(LatexPrinter):
+    def _print_Symbol(self, symbol: Any, style: str = "plain") -> str:  # noqa: N802
+        return "i0" if symbol == i0 else latex_name(symbol.name)
+
+    def _print_Add(self, scalar: Expr, order: Any = None) -> str:  # noqa: N802
+        return join([_signed(x, self._print) for x in _summands(scalar)])
+
+
+def _summands(scalar: Expr) -> list[Expr]:
+    """SymPy's order, but led by a positive term: p² − M² and not −M² + p²."""
+    parts = sorted(scalar.as_ordered_terms(), key=lambda x: x.has(i0))
+    first = next((x for x in parts if not x.could_extract_minus_sign() and not x.has(i0)), parts[0])
+    first = next((x for x in parts if x == 1 and parts[0].is_Mul), first)
+    return [first, *(x for x in parts if x is not first)]
+
+
+def latex(scalar: Expr) -> str:
+    return str(_Printer({"ln_notation": True}).doprint(scalar))
+
+
+def _signed(scalar: Expr, spell: Any = latex) -> str:
+    return f"- {spell(-scalar)}" if scalar.could_extract_minus_sign() else f"+ {spell(scalar)}"
+
+
+def _shown(terms: Terms, ordered: bool) -> list[tuple[Word, Expr]]:
+    """Each word with its coefficient. The product of two γ's is shown as −iσ."""
+    rows = [(word, tidy(x * (-I) ** sum(y[0] is gamma_head(2) for y in word))) for word, x in gather(terms).items()]
+    return sorted((row for row in rows if row[1]), key=lambda row: dimension(row[0]) if ordered else 0)
+
+
+def plain(terms: Terms, ordered: bool = False) -> str:
+    parts = []
+    for word, scalar in _shown(terms, ordered):
+        negative = scalar.could_extract_minus_sign() and not scalar.is_Add
+        size, text = -scalar if negative else scalar, plain_word(word, plain)
+        number = f"({size})" if size.is_Add and text else str(size)
+        parts.append(f"{'-' if negative else '+'} " + (text if size == 1 and text else f"{number} {text}".strip()))
+    return join(parts).replace("+ -", "- ")
+
+
+def join(pieces: list[str]) -> str:
+    return re.sub(r"^\+ |(?<=^-) ", "", " ".join(filter(None, pieces))) or "0"
+
+
+def _under_inverse(terms: Terms) -> str:
+    return join([piece for word, scalar in _shown(terms, False) for piece in _term(scalar, word)])
+
+
+def _term(scalar: Expr, word: Word) -> list[str]:
+    """A term as pieces between which a line may break."""
+    text = str(LatexWord(word, _under_inverse))
+    if scalar.is_Add and not text:
+        return [piece for part in _summands(scalar) for piece in _term(part, ())]
+    common = sympy.factor_terms(scalar) if scalar.is_Add else scalar
+    sums = [x for x in Mul.make_args(common) if x.is_Add]
+    if scalar.is_Add or (sums and width(latex(scalar)) + width(text) > WIDTH):
+        longest = max(sums or [scalar], key=lambda x: width(latex(x)))
+        front = common / longest if sums else sympy.S.One
+        inner = _term(longest, ())
+        inner[0] = factor(front) + r" \Big(" + join(inner[:1])
+        return [*inner[:-1], inner[-1] + r"\Big)", rf"\, {text}"]
+    return [rf"{factor(scalar)}\, {text}" if text else _signed(scalar)]
+
+
+def factor(scalar: Expr) -> str:
+    return {1: "+ ", -1: "- "}.get(scalar) or _signed(scalar)
+
+
+def pieces(terms: Terms, ordered: bool = False) -> list[str]:
+    """A sum as pieces of LaTeX, with the loop factor 1/(4π)² taken out."""
+    rows = _shown(terms, ordered)
+    loops = {part.as_powers_dict().get(pi) for _, x in rows for part in Add.make_args(x)} == {-2}
+    found: list[str] = []
+    for n, (word, scalar) in enumerate(rows):
+        if sum(map(width, found)) > WIDTH * MOST_LINES:
+            found += [BREAK, rf"+ \text{{{len(rows) - n} more terms}}"]
+            break
+        if ordered and n and dimension(word) > dimension(rows[n - 1][0]) and len(rows) > 3:
+            found.append(BREAK)
+        found += _term(Add(*(16 * pi**2 * x for x in Add.make_args(scalar))) if loops else scalar, word)
+    found = [join(found[:1]), *found[1:]]
+    return enclose(r"\frac{1}{(4\pi)^2}", found) if loops else found
+
+
+def enclose(before: str, inner: list[str], left: str = r"\Big[", right: str = r"\Big]") -> list[str]:
+    inner = [f"{before} {left} {inner[0]}", *inner[1:]]
+    return [*inner[:-1], f"{inner[-1]} {right}"]
+
+
+def width(text: str) -> float:
+    """Roughly how many characters wide some LaTeX is."""
+    groups: list[list[Any]] = [[]]
+    for token in re.findall(r"\\[A-Za-z]+|\\.|\S", text):
+        if token == "{":
+            groups.append([])
+        elif token == "}" and len(groups) > 1:
+            size = _row_width(groups.pop())
+            groups[-1].append(size)
+        else:
+            groups[-1].append(token)
+    return _row_width(groups[0])
+
+
+def _row_width(row: list[Any]) -> float:
+    sizes = [x if isinstance(x, float) else _TOKEN_WIDTHS.get(x, 1.0) for x in row]
+    for n, token in enumerate(row):
+        if token == r"\frac":
+            sizes[n + 1 : n + 3] = [max(sizes[n + 1 : n + 3]), 0.0]
+        elif token in ("^", "_"):
+            sizes[n : n + 2] = [0.0, 0.7 * sizes[n + 1]]
+    return float(sum(sizes))
+
+
+def lines(parts: list[str]) -> str:
+    """Lay pieces out on as many lines as they need."""
+    rows = [""]
+    for part in parts:
+        if rows[-1] and (part == BREAK or width(rows[-1]) + width(part) > WIDTH):
+            rows.append("")
+        rows[-1] = f"{rows[-1]} {part}".strip()
+    if len(rows) == 1:
+        return rows[0]
+    return r"\begin{aligned} & " + r" \\ & \quad ".join(filter(None, rows)) + r" \end{aligned}"

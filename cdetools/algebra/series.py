@@ -1,0 +1,79 @@
+"""Laurent series of a scalar, factor by factor: quicker than SymPy's, and safe on nested Γ functions."""
+
+from functools import lru_cache
+
+import sympy
+from sympy import Add, Dummy, Expr, Mul, S
+
+from cdetools.algebra.scalars import assemble, monomials
+from cdetools.algebra.zero import is_zero
+from cdetools.errors import InputError
+
+SINGULAR = (S.NaN, S.ComplexInfinity, S.Infinity, S.NegativeInfinity)
+
+
+def series(scalar: Expr, x: Expr, order: int) -> dict[int, Expr]:
+    """The coefficients of the powers of x, up to and including x**order.
+
+    >>> x = sympy.Symbol("x")
+    >>> series(1 / (x - x**2), x, 1)
+    {-1: 1, 0: 1, 1: 1}
+    """
+    found: dict[int, list[Expr]] = {}
+    for monomial, weight in monomials(scalar):
+        constant, varying = monomial.as_independent(x, as_Add=False)
+        for power, value in _expand(varying, x, order).items():
+            found.setdefault(power, []).append(assemble([(constant, weight)]) * value)
+    return {power: assemble(monomials(Add(*found[power]))) for power in sorted(found)}
+
+
+@lru_cache(1 << 12)
+def _expand(monomial: Expr, x: Expr, order: int) -> dict[int, Expr]:
+    lowest, regular = 0, []
+    for factor in Mul.make_args(monomial):
+        base, power = factor.as_base_exp()
+        if power.is_Integer and base.has(x) and base.is_polynomial(x):
+            polynomial = sympy.Poly(base, x)
+            (degree,), rest = polynomial.terms_gcd()
+            lowest, factor = lowest + degree * int(power), rest.as_expr() ** power
+        regular.append(factor)
+    size = order - lowest + 1
+    total = [S.One] + [S.Zero] * size
+    for factor in regular:
+        taylor = [_taylor(factor, x, n) for n in range(size)]
+        total = [Add(*(total[k] * taylor[n - k] for k in range(n + 1))) for n in range(size)]
+    return {lowest + n: total[n] for n in range(size)}
+
+
+@lru_cache(1 << 12)
+def _taylor(factor: Expr, x: Expr, n: int) -> Expr:
+    value = (factor.diff(x, n) if n else factor).xreplace({x: S.Zero}) / sympy.factorial(n)
+    if value.has(*SINGULAR):
+        raise InputError(f"{factor} has no power series about {x} = 0. Expand before integrating.")
+    return value
+
+
+def substitute(scalar: Expr, old: Expr, new: Expr) -> Expr:
+    """Like `subs`, but 0/0 gives the limit, and a vanishing scale to a power of ε gives 0."""
+    value = scalar.subs(old, new)
+    if not old.is_Symbol or not (value.has(*SINGULAR) or (new == 0 and scalar.has(old))):
+        return _finite(value, old, new)
+    if new == 0:
+        scalar = scalar.replace(lambda x: x.is_Pow and _is_scaleless(x, old), lambda x: S.Zero)
+    step = Dummy("step", positive=True)
+    nearby = scalar.subs(old, new + step)
+    if new == 0 and any(x.args[0].subs(step, 0) in (0, *SINGULAR) for x in nearby.atoms(sympy.log)):
+        return _finite(sympy.limit(nearby, step, 0), old, new)
+    powers = series(nearby, step, 0)
+    diverges = any(not is_zero(value) for power, value in powers.items() if power < 0)
+    return _finite(S.ComplexInfinity if diverges else powers.get(0, S.Zero), old, new)
+
+
+def _is_scaleless(power: Expr, scale: Expr) -> bool:
+    return not power.exp.is_number and power.base.subs(scale, 0) in (0, *SINGULAR)
+
+
+def _finite(value: Expr, old: Expr, new: Expr) -> Expr:
+    if value.has(*SINGULAR):
+        raise InputError(f"The result diverges as {old} → {new}. Put that value in before taking the trace.")
+    return value

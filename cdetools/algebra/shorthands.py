@@ -1,0 +1,60 @@
+"""Letters that exist for the reader's sake, spelt out: G = [D, D], (D X)_x = [D, X], D⊥ and (1 ± v̸)/2."""
+
+from fractions import Fraction
+from functools import lru_cache
+
+from cdetools.algebra.letters import D_PERP, GAMMA, METRIC, PARTIAL, D, G, Head, Letter, Word, head
+from cdetools.algebra.scalars import ONE, Weight
+from cdetools.algebra.terms import Terms, map_words, put
+from cdetools.algebra.words import contract
+
+
+def inverse_head(terms: Terms) -> Head:
+    return head("inverse", "1/", payload=tuple(terms.items()))
+
+
+def spell_out(terms: Terms, *kinds: str) -> Terms:
+    """Expand the shorthands of the given kinds: "perp", "projector", "G" and "closed"."""
+    if not any(_is_shorthand(x, kinds) for x in {letter[0] for word, _ in terms for letter in word}):
+        return terms
+    return map_words(terms, lambda word: _spell_word(word, kinds))
+
+
+def _is_shorthand(head: Head, kinds: tuple[str, ...]) -> bool:
+    return "closed" in kinds and not head.commutes and not head.partial if head.derivatives else head.kind in kinds
+
+
+def _spell_word(word: Word, kinds: tuple[str, ...]) -> Terms:
+    spelt: list[tuple[Word, Weight]] = [((), 1)]
+    for letter in word:
+        spelt = [(start + end, x * y) for start, x in spelt for end, y in _spell_letter(letter, kinds)]
+    total: Terms = {}
+    for raw, weight in spelt:
+        new, scalar = contract(raw)
+        put(total, new, weight, scalar, ONE)
+    return total
+
+
+@lru_cache(1 << 12)
+def _spell_letter(letter: Letter, kinds: tuple[str, ...]) -> list[tuple[Word, Weight]]:
+    kind = letter[0]
+    if not _is_shorthand(kind, kinds):
+        return [((letter,), 1)]
+    if kind.derivatives:
+        return commutator_form(letter, kinds)
+    if kind is G:
+        return [(((D, letter[1]), (D, letter[2])), 1), (((D, letter[2]), (D, letter[1])), -1)]
+    if kind.kind == "projector":
+        return [((), Fraction(1, 2)), (((GAMMA, letter[1]),), Fraction(int(f"{kind.name}1"), 2))]
+    whole, (index, velocity) = D if kind is D_PERP else GAMMA, letter[1:]
+    return [(((whole, index),), 1), (((METRIC, index, velocity), (whole, velocity)), -1)]
+
+
+def commutator_form(letter: Letter, kinds: tuple[str, ...] = ()) -> list[tuple[Word, Weight]]:
+    """A letter with closed derivatives, as nested commutators with open ones."""
+    kind, count = letter[0], letter[0].derivatives
+    words = _spell_letter((kind.bare, *letter[count + 1 :]), kinds)
+    for label in reversed(letter[1 : count + 1]):
+        step = ((PARTIAL if kind.partial else D, label),)
+        words = [pair for word, x in words for pair in ((step + word, x), (word + step, -x))]
+    return words

@@ -1,0 +1,159 @@
+"""Arithmetic on sums of words: plain dicts from (word, monomial) to a rational weight, never changed once made."""
+
+from collections.abc import Callable, Iterable
+from math import inf
+from typing import Any
+
+from sympy import Expr
+
+from cdetools.algebra.letters import Head, Letter, Word
+from cdetools.algebra.scalars import ONE, Monomials, Weight, assemble, monomials, times
+from cdetools.algebra.words import contract, dimension, join, named, profile
+from cdetools.algebra.zero import is_zero
+
+Terms = dict[tuple[Any, Expr], Weight]
+UNIT: Terms = {((), ONE): 1}
+
+
+def put(total: Terms, word: Any, weight: Weight, left: Expr = ONE, right: Expr = ONE) -> None:
+    """Add weight × left × right × word to a sum that is being built."""
+    if left is not ONE and right is not ONE:
+        for monomial, factor in times(left, right):
+            put(total, word, weight if factor == 1 else weight * factor, monomial)
+        return
+    key = (word, left if right is ONE else right)
+    old = total.get(key)
+    if new := weight if old is None else old + weight:
+        total[key] = new
+    elif old is not None:
+        del total[key]
+
+
+def term(*letters: Letter, times: Any = ONE) -> Terms:
+    """One product of letters, contracted."""
+    word, scalar = contract(letters)
+    return {(word, monomial): weight for monomial, weight in monomials(scalar * times)}
+
+
+def add(*sums: Terms) -> Terms:
+    total: Terms = {}
+    for terms in sums:
+        for (word, monomial), weight in terms.items():
+            put(total, word, weight, monomial)
+    return total
+
+
+def scale(terms: Terms, scalar: Any) -> Terms:
+    total: Terms = {}
+    for factor, size in monomials(ONE * scalar):
+        for (word, monomial), weight in terms.items():
+            put(total, word, weight * size, monomial, factor)
+    return total
+
+
+def subtract(left: Terms, right: Terms) -> Terms:
+    return add(left, scale(right, -1))
+
+
+def by_word(terms: Terms) -> dict[Any, list[tuple[Expr, Weight]]]:
+    grouped: dict[Any, list[tuple[Expr, Weight]]] = {}
+    for (word, monomial), weight in terms.items():
+        grouped.setdefault(word, []).append((monomial, weight))
+    return grouped
+
+
+def gather(terms: Terms) -> dict[Any, Expr]:
+    """The coefficient of each word."""
+    return {word: assemble(parts) for word, parts in by_word(terms).items()}
+
+
+def multiply(left: Terms, right: Terms, dim: float = inf) -> Terms:
+    """The product, without the words above dimension `dim`."""
+    total: Terms = {}
+    rights = sorted(((profile(word)[2], word, parts) for word, parts in by_word(right).items()), key=lambda x: x[0])
+    for first, first_parts in by_word(left).items():
+        room = dim - profile(first)[2]
+        for size, second, second_parts in rights:
+            if size > room:
+                break
+            word, scalar = join(first, second)
+            for a, x in first_parts:
+                for b, y in second_parts:
+                    put(total, word, x * y, a if scalar is ONE else a * scalar, b)
+    return total
+
+
+def product(factors: Iterable[Terms], dim: float = inf) -> Terms:
+    total = UNIT
+    for factor in factors:
+        total = multiply(total, factor, dim)
+    return total
+
+
+def map_words(terms: Terms, image: Callable[[Any], Terms]) -> Terms:
+    """Extend a map on words linearly."""
+    total: Terms = {}
+    for word, parts in by_word(terms).items():
+        for (new, a), x in image(word).items():
+            for b, y in parts:
+                put(total, new, y if x == 1 else x * y, a, b)
+    return total
+
+
+def map_monomials(terms: Terms, image: Callable[[Expr], Expr]) -> Terms:
+    """Extend a map on monomials linearly."""
+    total: Terms = {}
+    seen: dict[Expr, Monomials] = {}
+    for (word, monomial), weight in terms.items():
+        if monomial not in seen:
+            seen[monomial] = monomials(image(monomial))
+        for new, factor in seen[monomial]:
+            put(total, word, weight * factor, new)
+    return total
+
+
+def map_coefficients(terms: Terms, image: Callable[[Expr], Expr]) -> Terms:
+    """Apply a map to the whole coefficient of each word."""
+    gathered = gather(terms)
+    images = {value: monomials(image(value)) for value in dict.fromkeys(gathered.values())}
+    return {(word, monomial): weight for word, value in gathered.items() for monomial, weight in images[value]}
+
+
+def map_letters(terms: Terms, image: Callable[[Letter], Terms | None], dim: float = inf) -> Terms:
+    """Substitute for letters. `image` sees no contracted labels, and returns None to leave a letter alone."""
+
+    def substitute(word: Word) -> Terms:
+        factors, run = [], []
+        for letter in named(word):
+            if (new := image(letter)) is None:
+                run.append(letter)
+            else:
+                factors += [term(*run), new]
+                run = []
+        return product([*factors, term(*run)], dim)
+
+    return map_words(terms, substitute)
+
+
+def select(terms: Terms, keep: Callable[[Word], Any]) -> Terms:
+    return {key: weight for key, weight in terms.items() if keep(key[0])}
+
+
+def truncate(terms: Terms, dim: float) -> Terms:
+    return select(terms, lambda word: dimension(word) <= dim)
+
+
+def prune(terms: Terms) -> Terms:
+    """Drop the words whose coefficients vanish in a way that monomials do not show."""
+    gone = {word for word, parts in by_word(terms).items() if len(parts) > 1 and is_zero(assemble(parts))}
+    return select(terms, lambda word: word not in gone) if gone else terms
+
+
+def heads(terms: Terms) -> list[Head]:
+    """Every head in a sum, those under inverses included, in order of appearance."""
+    outer = dict.fromkeys(letter[0] for word, _ in terms for letter in word)
+    return list(dict.fromkeys(inner for head in outer for inner in head.inside))
+
+
+def has(word: Word, *kinds: str) -> bool:
+    return any(letter[0].kind in kinds for letter in word)

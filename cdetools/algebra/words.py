@@ -1,0 +1,186 @@
+"""Index bookkeeping: contract a word, and choose one spelling among its equal ones."""
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from itertools import chain, count, groupby, permutations, product
+from typing import Any
+
+from sympy import Expr
+
+from cdetools.algebra.letters import DELTA, DP, METRIC, Label, Letter, Vector, Word, dot
+from cdetools.algebra.scalars import ONE
+from cdetools.algebra.symbols import d
+from cdetools.errors import IndexMismatch
+
+#: The equal spellings of one factor, such as the rotations of a trace.
+Spellings = Sequence[Word]
+
+
+def labels(word: Word) -> list[Label]:
+    return [label for letter in word for label in letter[1:]]
+
+
+@lru_cache(1 << 16)
+def profile(word: Word) -> tuple[int, frozenset[str], float]:
+    """The number of contracted pairs, the free indices and the mass dimension."""
+    found = labels(word)
+    free = frozenset(label for label in found if type(label) is str)
+    return sum(type(label) is int for label in found) // 2, free, dimension(word)
+
+
+def dimension(word: Word) -> float:
+    return sum(letter[0].total_dimension for letter in word)
+
+
+def relabel(word: Word, new: dict[Any, Any]) -> Word:
+    return tuple((letter[0], *[new.get(label, label) for label in letter[1:]]) for letter in word)
+
+
+def renumber(word: Word) -> Word:
+    """Number the contracted pairs by first appearance."""
+    new: dict[int, int] = {}
+    return tuple(
+        [
+            (letter[0], *[new.setdefault(x, len(new)) if type(x) is int else x for x in letter[1:]])
+            for letter in word
+        ]
+    )
+
+
+def named(word: Word, avoid: Iterable[str] = ()) -> Word:
+    """Open every contraction into a pair of equal free indices, so that the word can be cut."""
+    taken = {*profile(word)[1], *avoid}
+    names = (name for n in count() if (name := f"#{n}") not in taken)
+    return relabel(word, {x: next(names) for x in dict.fromkeys(labels(word)) if type(x) is int})
+
+
+def contract(word: Word) -> tuple[Word, Expr]:
+    """Contract repeated indices and absorb metrics. Returns the word and the scalar that falls out."""
+    word = _pair_up(word)
+    if not any(letter[0] is METRIC or letter[0] is DELTA for letter in word):
+        return renumber(word), ONE
+    scalar, kept, rest = ONE, [], list(word)
+    while at := [n for n, letter in enumerate(rest) if letter[0] is METRIC or letter[0] is DELTA]:
+        tensor, *ends = rest.pop(at[0])
+        a, b = sorted(ends, key=label_key)
+        if type(a) is int and a != b:
+            rest = list(relabel(tuple(rest), {a: b}))
+        elif tensor is METRIC and type(a) is int:
+            scalar *= d
+        elif type(a) is type(b) is Vector and DP not in ends:
+            scalar *= dot(a, b)
+        else:
+            kept.append((tensor, a, b))
+    return renumber((*sorted(kept, key=letter_key), *rest)), scalar
+
+
+def _pair_up(word: Word) -> Word:
+    kinds: dict[str, str] = {}
+    for letter in word:
+        for label, kind in zip(letter[1:], letter[0].all_slots, strict=True):
+            if type(label) is str:
+                kinds[label] = kinds.get(label, "") + kind
+    repeated = [name for name, kind in kinds.items() if len(kind) > 1]
+    for name in repeated:
+        if len(kinds[name]) > 2:
+            raise IndexMismatch(f"The index {name!r} stands more than twice in one factor. Rename one pair.")
+        if kinds[name][0] != kinds[name][1]:
+            raise IndexMismatch(f"{name!r} is used as both a Lorentz and a colour index. Rename one of them.")
+    return relabel(word, {name: 1000 + n for n, name in enumerate(repeated)}) if repeated else word
+
+
+@lru_cache(1 << 16)
+def _raised(word: Word, by: int) -> Word:
+    return relabel(word, {n: n + by for n in range(profile(word)[0])})
+
+
+def join(left: Word, right: Word) -> tuple[Word, Expr]:
+    """The product of two contracted words. Each keeps its own pairs to itself."""
+    if not left or not right:
+        return left or right, ONE
+    pairs, free, _ = profile(left)
+    word = left + (_raised(right, pairs) if pairs else right)
+    if right[0][0] is METRIC or right[0][0] is DELTA or (free and not free.isdisjoint(profile(right)[1])):
+        return contract(word)
+    return word, ONE
+
+
+def label_key(label: Label) -> tuple[int, Any]:
+    if isinstance(label, Vector):
+        return 2, label.name
+    return (0 if type(label) is int else 1), label
+
+
+def letter_key(letter: Letter) -> tuple[Any, ...]:
+    return (letter[0].key, *map(label_key, letter[1:]))
+
+
+def word_key(word: Word) -> tuple[Any, ...]:
+    return tuple(map(letter_key, word))
+
+
+def parity(keys: Sequence[Any]) -> int:
+    """The sign of the permutation that sorts `keys`."""
+    return -1 if sum(a > b for n, a in enumerate(keys) for b in keys[n + 1 :]) % 2 else 1
+
+
+def _runs(letter: Letter) -> Iterable[tuple[int, Sequence[Label]]]:
+    """A letter's labels, in runs with their symmetry under exchange."""
+    head, *rest = letter
+    closed, lorentz = head.derivatives, head.derivatives + head.slots.count("L")
+    for symmetry, run in ((head.partial, rest[:closed]), (head.symmetry, rest[closed:lorentz]), (0, rest[lorentz:])):
+        yield from [(symmetry, run)] if symmetry else ((0, [label]) for label in run)
+
+
+def sort_labels(word: Word) -> tuple[int, Word]:
+    """Order the labels of symmetric and antisymmetric slots by where their partners stand, with the sign."""
+    runs = [(at, *run) for at, letter in enumerate(word) for run in _runs(letter)]
+    ends: dict[Label, int] = {}
+    for n, (_, _, run) in enumerate(runs):
+        for label in run:
+            ends[label] = ends.get(label, 0) + n
+    sign, letters = 1, [[letter[0]] for letter in word]
+    for n, (at, symmetry, run) in enumerate(runs):
+        if len(run) > 1:
+            keys = {x: (0, ends[x] - n, x) if type(x) is int else label_key(x) for x in run}
+            if symmetry < 0:
+                partners = [ends[x] - n for x in run if type(x) is int]
+                if len(keys) < len(run) or any(runs[k][1] > 0 and partners.count(k) > 1 for k in partners):
+                    return 0, word
+                sign *= parity([keys[x] for x in run])
+            run = sorted(run, key=keys.__getitem__)
+        letters[at] += run
+    return sign, renumber(tuple(map(tuple, letters)))
+
+
+def least_spelling(blocks: Sequence[Sequence[Spellings]]) -> tuple[int, Word]:
+    """The least word made of these blocks in order, where the factors within a block commute.
+
+    The sign is 0 if the word equals minus itself.
+    """
+    found: dict[Word, int] = {}
+    for choice in product(*(choices for block in blocks for choices in _orders(block))):
+        sign, word = sort_labels(tuple(chain(*choice)))
+        if not sign or found.setdefault(word, sign) != sign:
+            return 0, word
+    least = min(found, key=word_key) if len(found) > 1 else word
+    return found[least], least
+
+
+def _orders(block: Sequence[Spellings]) -> Iterable[list[Word]]:
+    """Only factors that look alike, contractions apart, need to be tried in every order."""
+
+    def look(word: Word) -> tuple[Any, ...]:
+        return tuple((x[0].key, *sorted(label_key(y) for y in x[1:] if type(y) is not int)) for x in word)
+
+    def least_look(spellings: Spellings) -> tuple[Any, ...]:
+        return min(map(look, spellings))
+
+    for key, group in groupby(sorted(block, key=least_look), key=least_look):
+        factors = [tuple(word for word in spellings if look(word) == key) for spellings in group]
+        orders = dict.fromkeys(permutations(factors)) if len(set(factors)) > 1 else [tuple(factors)]
+        yield [tuple(chain(*words)) for order in orders for words in product(*order)]
+
+
+def rotations(word: Word) -> list[Word]:
+    return [word[n:] + word[:n] for n in range(len(word))] or [word]

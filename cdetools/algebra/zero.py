@@ -1,0 +1,89 @@
+"""Decide exactly whether a scalar vanishes, and tidy one for the reader, without `simplify`."""
+
+from collections import defaultdict
+from functools import lru_cache
+
+import sympy
+from sympy import Add, Expr, Mul, Rational, S, Symbol, gamma, log
+
+from cdetools.algebra.scalars import assemble, monomials
+from cdetools.algebra.symbols import alpha_s, d, epsilon
+
+
+@lru_cache(1 << 12)
+def is_zero(scalar: Expr) -> bool:
+    """Whether a scalar vanishes, given the identities of logarithms, powers and Γ functions.
+
+    >>> is_zero(gamma(d / 2 - 2) * epsilon + gamma(1 - epsilon))
+    True
+    """
+    if len(monomials(scalar)) < 2 and not scalar.has(log):
+        return not monomials(scalar)
+    scalar = shift_gammas(scalar)
+    scalar = scalar.replace(lambda x: x.is_Pow and not x.exp.is_number, _atomic_power)
+    scalar = scalar.replace(log, _atomic_logs)
+    while parts := monomials(scalar):
+        depth: dict[Expr, Expr] = {}
+        for monomial, _ in parts:
+            for base, power in monomial.as_powers_dict().items():
+                if base.is_Add and power.is_Rational and power < 0:
+                    depth[base] = max(depth.get(base, 0), sympy.ceiling(-power))
+        if not depth:
+            return False
+        scalar = Add(*(Mul(assemble([part]), *(base**n for base, n in depth.items())) for part in parts))
+    return True
+
+
+def shift_gammas(scalar: Expr) -> Expr:
+    """Put d = 4 − 2ε, and write every Γ(n + x) and Γ(n + 1/2 + x) through Γ(1 + x) and Γ(1 + 2x)."""
+    return scalar.xreplace({d: 4 - 2 * epsilon}).replace(gamma, _shift_gamma)
+
+
+@lru_cache(1 << 10)
+def _shift_gamma(argument: Expr) -> Expr:
+    constant, x = argument.expand().as_coeff_Add()
+    if not x or not (2 * constant).is_Integer:
+        return gamma(argument)
+    if constant.is_Integer:
+        return gamma(1 + x) * sympy.rf(1 + x, constant - 1)
+    doubled = sympy.sqrt(sympy.pi) * 4**-x * gamma(1 + 2 * x) / gamma(1 + x)
+    return doubled * sympy.rf(S.Half + x, constant - S.Half)
+
+
+@lru_cache(1 << 10)
+def _atomic_logs(argument: Expr) -> Expr:
+    """ln of a product as a sum over its irreducible factors; masses are taken to be positive."""
+    if argument.is_Rational:
+        return Add(*(power * log(prime) for prime, power in sympy.factorrat(argument).items()))
+    if argument.is_Mul:
+        return Add(*map(_atomic_logs, argument.args))
+    if argument.is_Pow:
+        return argument.exp * _atomic_logs(argument.base)
+    factored = sympy.factor(argument) if argument.is_Add else argument
+    return log(factored) if factored.is_Add or factored == argument else _atomic_logs(factored)
+
+
+def _atomic_power(power: Expr) -> Expr:
+    constant, rest = power.exp.expand().as_coeff_Add()
+    # One placeholder for each (factor of the base, symbol in the exponent); 12 keeps its power whole.
+    parts = monomials(_atomic_logs(power.base) * rest)
+    return power.base**constant * Mul(*(Symbol(f"exp({x}/12)") ** Rational(12 * n) for x, n in parts))
+
+
+@lru_cache(1 << 12)
+def tidy(scalar: Expr) -> Expr:
+    """The same scalar with one factored coefficient for each logarithm, Γ function and loop order."""
+    if len(monomials(scalar)) < 2:
+        return assemble(monomials(scalar))
+    if is_zero(scalar):
+        return S.Zero
+    groups = defaultdict(list)
+    for monomial, weight in monomials(shift_gammas(scalar) if scalar.has(gamma) else scalar):
+        rational, special = sympy.sift(Mul.make_args(monomial), _is_rational, binary=True)
+        groups[Mul(*special), monomial.has(alpha_s)].append((Mul(*rational), weight))
+    return Add(*(special * sympy.factor(assemble(parts)) for (special, _), parts in groups.items()))
+
+
+def _is_rational(factor: Expr) -> bool:
+    base, power = factor.as_base_exp()
+    return bool(factor.is_Atom or (power.is_Integer and not base.has(sympy.Function)))

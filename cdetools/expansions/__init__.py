@@ -1,0 +1,1 @@
+"""Three ways to turn a functional trace into a loop integral, one to a file."""

@@ -1,0 +1,107 @@
+"""The step that the three methods share: 1/(X₀ + V) = 1/X₀ − (1/X₀) V (1/X₀) + …, up to a dimension."""
+
+from collections.abc import Callable
+from itertools import groupby
+
+import sympy
+from sympy import Expr, Mul
+
+from cdetools.algebra import printing
+from cdetools.algebra.calculus import compose
+from cdetools.algebra.dirac import DIRAC, is_matrix, reduce_dirac
+from cdetools.algebra.letters import Head, Letter, Word
+from cdetools.algebra.progress import track
+from cdetools.algebra.scalars import ONE
+from cdetools.algebra.shorthands import spell_out
+from cdetools.algebra.symbols import i0
+from cdetools.algebra.terms import UNIT, Terms, add, by_word, gather, has, multiply, prune, put, scale, select, term
+from cdetools.algebra.words import dimension, named, profile
+from cdetools.errors import ExpansionError, IntegralError
+from cdetools.integrals.denominators import factored
+
+#: What a method makes of one letter, up to a dimension; None leaves it alone.
+Image = Callable[[Letter, float], Terms | None]
+
+
+def least_dimension(word: Word) -> float:
+    """The dimension of its fields: an open derivative may turn into a momentum."""
+    return sum(x[0].total_dimension for x in word if x[0].is_function or x[0].kind == "soft")
+
+
+class Expansion:
+    """Replaces each letter by its image and expands each inverse, working from the right."""
+
+    def __init__(self, image: Image = lambda letter, dim: None, on_one: bool = False) -> None:
+        self.image, self.on_one = image, on_one
+        self._suffixes: dict[tuple[tuple[Word, ...], float], Terms] = {}
+        self._denominators: dict[tuple[Head, float], tuple[Terms, Expr, Terms]] = {}
+
+    def __call__(self, terms: Terms, dim: float) -> Terms:
+        total: Terms = {}
+        for word, parts in track(by_word(spell_out(terms, "perp", "projector")).items(), "expanding"):
+            for (new, a), x in self._product(self._pieces(word), dim).items():
+                for b, y in parts:
+                    put(total, new, x * y, a, b)
+        return total
+
+    def _pieces(self, word: Word) -> tuple[Word, ...]:
+        """Single letters that change, and runs of those that do not."""
+        runs = groupby(named(word), key=lambda x: bool(x[0].payload) or self.image(x, 0) is not None)
+        return tuple(piece for changes, run in runs for piece in (zip(run) if changes else [tuple(run)]))
+
+    def _product(self, pieces: tuple[Word, ...], dim: float) -> Terms:
+        if not pieces or dim < 0:
+            return UNIT if dim >= 0 else {}
+        if (pieces, dim) not in self._suffixes:
+            first, right = pieces[0], self._product(pieces[1:], dim - least_dimension(pieces[0]))
+            room = dim - min((profile(word)[2] for word, _ in right), default=dim)
+            if first[0][0].payload:
+                result = self._divide(first[0][0], right, dim, room)
+            else:
+                image = self.image(first[0], room)
+                result = compose(term(*first) if image is None else image, right, dim, self.on_one)
+            self._suffixes[pieces, dim] = result
+        return self._suffixes[pieces, dim]
+
+    def _divide(self, kind: Head, right: Terms, dim: float, room: float) -> Terms:
+        numerator, propagator, vertices = self.denominator(kind, room)
+        tidy = reduce_dirac if is_matrix(kind) else lambda terms: terms
+        steps = [scale(right, propagator)]
+        for _ in track(range(int(2 * room)), "expanding a propagator"):
+            steps.append(tidy(scale(compose(vertices, steps[-1], dim, self.on_one), -propagator)))
+        return add(*steps) if numerator is UNIT else tidy(compose(numerator, add(*steps), dim, self.on_one))
+
+    def denominator(self, kind: Head, dim: float) -> tuple[Terms, Expr, Terms]:
+        """N, 1/X₀ and V such that the inverse is N/(X₀ + V), with X₀ a number."""
+        if (kind, dim) not in self._denominators:
+            inner = Expansion(self.image)
+            whole, numerator = dict(kind.payload), UNIT
+            if any(has(word, *DIRAC) for word, _ in prune(reduce_dirac(inner(whole, 0)))):
+                conjugate = _dirac_conjugate(whole)
+                whole, numerator = multiply(whole, conjugate), inner(conjugate, dim)
+            parts = prune(reduce_dirac(inner(reduce_dirac(whole), dim)))
+            vertices = select(parts, dimension)
+            self._denominators[kind, dim] = numerator, _invert(select(parts, lambda x: not dimension(x)), kind), vertices
+        return self._denominators[kind, dim]
+
+
+def _dirac_conjugate(terms: Terms) -> Terms:
+    """The free part with its Dirac matrices' signs flipped: (iD̸ − M)(−iD̸ − M) starts with a number."""
+    free = select(reduce_dirac(terms), lambda word: not any(x[0].is_function or x[0].payload for x in word))
+    return {key: -weight if has(key[0], *DIRAC) else weight for key, weight in free.items()}
+
+
+def _invert(leading: Terms, kind: Head) -> Expr:
+    problem = f"1/({printing.plain(dict(kind.payload))}) cannot be expanded"
+    if weightless := [x[0].name for word, _ in leading for x in word if x[0].is_function]:
+        raise ExpansionError(f"{problem}: {weightless[0]} has dimension zero, so its powers never end. Give it one.")
+    if any(word for word, _ in leading):
+        raise ExpansionError(f"{problem}: its leading term is a matrix. Write it as a product of simpler inverses.")
+    value = gather(leading).get((), 0 * ONE)
+    if value.xreplace({i0: 0}) == 0:
+        raise ExpansionError(f"{problem}: it has no leading term. Add a mass or, in a trace, an open derivative.")
+    try:
+        constant, powers = factored(value)
+    except IntegralError as error:
+        raise ExpansionError(f"{problem}. {error}") from None
+    return Mul(1 / sympy.factor(constant), *(form**power for form, power in powers))

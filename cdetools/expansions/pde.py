@@ -1,0 +1,33 @@
+"""The partial derivative expansion: split D = ∂ − igG, treat the gauge field as one more vertex, and put the
+gauge-invariant answer together at the end. It is the Feynman-diagram calculation. Eqs. (B.33)–(B.45).
+"""
+
+from sympy import I
+
+from cdetools.algebra import jets
+from cdetools.algebra.letters import GAUGE, METRIC, PARTIAL, D, Letter, P
+from cdetools.algebra.shorthands import spell_out
+from cdetools.algebra.symbols import g
+from cdetools.algebra.terms import Terms, add, map_letters, term
+
+LIMIT = 8
+
+
+def split(letter: Letter) -> Terms | None:
+    """D = ∂ − igG, in field strengths and closed derivatives too."""
+    if letter[0] is D:
+        return add(term((PARTIAL, letter[1])), term((GAUGE, letter[1]), times=-I * g))
+    spelt = spell_out(term(letter), "perp", "G", "closed")
+    return map_letters(spelt, split) if spelt != term(letter) else None
+
+
+def image(letter: Letter, dim: float) -> Terms | None:
+    """A plane wave shifts ∂ and leaves the gauge field alone. Inside a commutator the shift cancels."""
+    if letter[0].kind in ("D", "partial"):
+        return add(split(letter) or term(letter), term((METRIC, P, letter[1]), times=I))
+    return split(letter)
+
+
+def finish(integrated: Terms) -> Terms:
+    """Let the ∂'s act on the fields, then collect gauge fields into field strengths and covariant derivatives."""
+    return jets.reassemble(jets.act_on_one(integrated))

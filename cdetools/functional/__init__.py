@@ -1,0 +1,1 @@
+"""Traces and determinants, second variations, and what follows from them."""

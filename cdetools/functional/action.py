@@ -1,0 +1,149 @@
+"""An Action: a local operator under ∫ d^dx, where integration by parts is free."""
+
+from functools import cached_property
+from typing import Any, Self
+
+from cdetools.algebra import jets, printing
+from cdetools.algebra.basis import independent, solve
+from cdetools.algebra.covariant import covariant_form
+from cdetools.algebra.dirac import reduce_dirac
+from cdetools.algebra.letters import ABELIAN_STRENGTH, COLUMN, KET, ROW, Word
+from cdetools.algebra.normal import cyclic_form, is_free
+from cdetools.algebra.operator import Operator, operator
+from cdetools.algebra.scalars import ONE
+from cdetools.algebra.terms import Terms, add, by_word, heads, map_words, product, prune, select, term
+from cdetools.errors import InputError
+from cdetools.integrals import msbar
+
+
+class Action(Operator):
+    """∫ d^dx L, or ∫ d^dx tr L while the trace over internal indices is still formal.
+
+    It shows itself in a minimal covariant basis. An operator that is added to it, compared with it or used as a
+    basis element is read as standing under the same ∫ and tr.
+    """
+
+    def __init__(self, terms: Terms, formal: bool, abelian: bool = False) -> None:
+        super().__init__(terms)
+        self._formal, self._abelian = formal, abelian
+        self._rank = 1 if formal else 2
+
+    def _new(self, terms: Terms) -> Self:
+        return type(self)(terms, self._formal, self._abelian)
+
+    def _widened(self, operands: list[Operator]) -> Self:
+        abelian = any(
+            x._abelian if isinstance(x, Action) else any(kind.bare is ABELIAN_STRENGTH for kind in heads(x._terms))
+            for x in operands
+        )
+        return type(self)(self._terms, self._formal, abelian)
+
+    def _adopt(self, other: Operator) -> Terms:
+        if isinstance(other, Action):
+            return other._terms
+        if any(kind.payload for kind in heads(other._terms)):
+            raise InputError("An action must be local. Expand its inverses first, with expand(..., dim).")
+        return other._terms if self._formal else _closed(other._terms, "singlet")
+
+    def _normal(self, terms: Terms) -> Terms:
+        free, explicit = _sort(terms)
+        return add(cyclic_form(free), jets.integral_form(explicit, self._abelian))
+
+    def _readable(self, terms: Terms) -> Terms:
+        free, explicit = _sort(terms)
+        return add(covariant_form(prune(cyclic_form(free))), _covariant_density(explicit, self._abelian))
+
+    def msbar(self) -> Self:
+        """Subtract the poles in MS-bar, and set ε = 0."""
+        return msbar.msbar(self)
+
+    def covariant(self) -> Operator:
+        """The L under the integral, in a minimal gauge-covariant basis."""
+        return Operator(map_words(self._shown, lambda word: term(*(x for x in word if x[0] is not KET["singlet"]))))
+
+    def trace(self, representation: str) -> "Action":
+        """Take the formal trace over "singlet", "fundamental" or "adjoint" colour, or for a unit "U(1)" charge."""
+        if representation not in (known := ("singlet", "fundamental", "adjoint", "U(1)")):
+            raise InputError(f"The representation is one of {list(known)}, not {representation!r}.")
+        free, explicit = _sort(self._terms)
+        terms, abelian = add(covariant_form(prune(cyclic_form(free))), explicit), representation == "U(1)"
+        return Action(_closed(terms, "fundamental" if abelian else representation), False, abelian or self._abelian)
+
+    def replace(self, rules: Any) -> Self:
+        """Substitute for fields, as for an operator."""
+        free, explicit = _sort(self._terms)
+        # Rotated words stand for a function only as long as their letters stay free.
+        return self._new(self._adopt(Operator(add(self._readable(free), explicit)).replace(rules)))
+
+    def without_closed_derivatives(self) -> Self:
+        """The terms without closed derivatives, in the basis that is shown."""
+        return self._new(Operator(self._shown).without_closed_derivatives()._terms)
+
+    @cached_property
+    def _shown(self) -> Terms:
+        return self._readable(self._terms)
+
+    def _under_trace(self, terms: Terms) -> bool:
+        return any(not jets.is_closed(word) for word, _ in terms)
+
+    def _frame(self, terms: Terms) -> list[str]:
+        if not terms:
+            return ["0"]
+        before = r"\int d^dx\," + (r"\operatorname{tr}" if self._under_trace(terms) else "")
+        return printing.enclose(before, printing.pieces(terms, ordered=True), r"\Big\{", r"\Big\}")
+
+    def _pieces(self) -> list[str]:
+        return self._frame(self._shown)
+
+    def __repr__(self) -> str:
+        text = printing.plain(self._shown, ordered=True)
+        return f"∫ {'tr' * self._under_trace(self._shown)}[{text}]" if self._shown else "0"
+
+
+def action(lagrangian: Any, trace: bool = False) -> Action:
+    """∫ d^dx of a local Lagrangian; with `trace`, ∫ d^dx tr of a gauge-invariant matrix.
+
+    >>> from cdetools import D, closed, field
+    >>> action(closed(D("a"), field("J", indices=1)("a")), trace=True)
+    0
+    """
+    lagrangian = operator(lagrangian)
+    if isinstance(lagrangian, Action):
+        return lagrangian
+    empty = Action({}, trace)._widened([lagrangian])
+    return empty._new(reduce_dirac(empty._adopt(lagrangian)))
+
+
+def _sort(terms: Terms) -> tuple[Terms, Terms]:
+    """The words of free matrices, which may be rotated, and the others."""
+    if all(map(is_free, heads(terms))):
+        return terms, {}
+    free = select(terms, lambda word: all(is_free(letter[0]) for letter in word))
+    return free, {key: weight for key, weight in terms.items() if key not in free}
+
+
+def close_line(terms: Terms, representation: str) -> Terms:
+    """Join the two ends of a line whose colour index is implicit."""
+    if representation == "fundamental":
+        return product([term((ROW, "#i")), terms, term((COLUMN, "#j"), (KET[representation], "#j", "#i"))])
+    return product([terms, term((KET[representation], *["#a"] * len(KET[representation].slots)))])
+
+
+def _closed(terms: Terms, representation: str) -> Terms:
+    return add(select(terms, jets.is_closed), close_line(select(terms, lambda x: not jets.is_closed(x)), representation))
+
+
+def _covariant_density(terms: Terms, abelian: bool) -> Terms:
+    """Choose a basis among the covariant operators that the terms themselves suggest."""
+    form = prune(jets.integral_form(terms, abelian))
+    suggested = (jets.reassemble(x, abelian) for x in (form, jets.density(terms, abelian)))
+    words = sorted({word: 0 for x in suggested for word in by_word(x)}, key=_awkwardness)
+    forms = [jets.integral_form({(word, ONE): 1}, abelian) for word in words]
+    chosen = independent(forms)
+    solution = solve([forms[n] for n in chosen], form)
+    return form if solution.missed else map_words(solution.weights, lambda n: {(words[chosen[n]], ONE): 1})
+
+
+def _awkwardness(word: Word) -> tuple[int, int]:
+    on_rows = sum(x[0].derivatives for x in word if x[0].spinor < 0 or x[0].colour == "row")
+    return sum(x[0].derivatives for x in word), on_rows

@@ -1,0 +1,234 @@
+"""(i/2) ln Sdet as a list of traces: one for each closed path through the blocks of the super-matrix."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy
+from sympy import Expr, I, S
+
+from cdetools.algebra import letters as L
+from cdetools.algebra import printing
+from cdetools.algebra.arguments import check_order
+from cdetools.algebra.build import D2
+from cdetools.algebra.letters import Head, Word
+from cdetools.algebra.operator import Operator, head_of, holds
+from cdetools.algebra.scalars import exact
+from cdetools.algebra.symbols import d
+from cdetools.algebra.terms import Terms, add, gather, map_words, multiply, product, scale, select, term
+from cdetools.algebra.words import dimension, relabel, rotations
+from cdetools.errors import ExpansionError, InputError
+from cdetools.expansions.geometric import least_dimension
+from cdetools.functional.action import Action, close_line
+from cdetools.functional.entries import LEFT, RIGHT
+from cdetools.functional.supermatrix import SuperMatrix, has_fields, invert
+from cdetools.functional.traces import Tr, logdet
+from cdetools.functional.variation import gluon
+
+_REPRESENTATION = {"singlet": "singlet", "column": "fundamental", "row": "antifundamental", "adjoint": "adjoint"}
+
+
+@dataclass(frozen=True, repr=False)
+class Trace:
+    """One term of the one-loop action: `factor` × Tr `operator`, or × ln det `operator` if it `is_determinant`.
+
+    `loop` names the field that it starts from, and `path` the blocks that it passes through, in LaTeX.
+    """
+
+    factor: Expr
+    operator: Operator
+    loop: str
+    path: str
+    is_determinant: bool
+    _kind: Head
+    _dim: float
+    _abelian: bool
+
+    def evaluate(self, method: str = "simplified", hard: Iterable[Any] | None = None) -> Action:
+        """Its value, exact in d, with the colour and Dirac traces taken."""
+        value = (logdet if self.is_determinant else Tr)(self.operator, self._dim, method, hard)
+        value = value.dirac_trace() if self._kind.spinor else value
+        line = {"antifundamental": "fundamental"}.get(name := _REPRESENTATION[self._kind.colour], name)
+        return self.factor * Action(value.trace(line)._terms, False, self._abelian)  # type: ignore[return-value]
+
+    def _latex(self, printer: Any = None) -> str:
+        name = r"\ln\det" if self.is_determinant else r"\operatorname{Tr}"
+        return rf"{printing.factor(self.factor)} {name}\big[{self.path}\big]"
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {printing.join([self._latex()])}$"
+
+    def __repr__(self) -> str:
+        return f"({self.factor}) {'ln det' if self.is_determinant else 'Tr'}[{self.path}] over {self.loop}"
+
+
+class Traces(list[Trace]):
+    """A list of traces, displayed as their sum."""
+
+    def evaluate(self, method: str = "simplified", hard: Iterable[Any] | None = None) -> Action:
+        """Their sum."""
+        return sum((trace.evaluate(method, hard) for trace in self), Action({}, False))  # type: ignore[return-value]
+
+    def _latex(self, printer: Any = None) -> str:
+        pieces = [trace._latex() for trace in self]
+        return printing.lines([printing.join(pieces[:1]), *pieces[1:]])
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {self._latex()}$"
+
+
+@dataclass(frozen=True)
+class _Step:
+    """A way from one propagator to the next."""
+
+    start: Head
+    end: Head
+    name: str
+    terms: Terms
+    factor: int = 1
+
+
+def traces(
+    matrix: SuperMatrix,
+    containing: Iterable[Any] = (),
+    regulator: Any = None,
+    heavy_mass: Any = None,
+    order: int = 0,
+) -> Traces:
+    """(i/2) ln Sdet(−matrix), ghosts included, as the traces that reach the matrix's dimension.
+
+    Only terms with each field in `containing` are kept, and none with more than one fermion bilinear. A
+    `regulator` mass is given to the massless fields. Terms with inverse powers of `heavy_mass` are insertions, kept
+    through `order`, and are not resummed into propagators.
+    """
+    paths = _Paths(matrix, regulator, heavy_mass, check_order(order, "order"))
+    wanted, found = [head_of(field) for field in containing], Traces()
+    for trace in paths.all():
+        kept = select(trace.operator._terms, lambda word: holds(word, wanted))
+        if kept and not (trace.is_determinant and wanted):
+            found.append(replace(trace, operator=Operator(kept)))
+    return found
+
+
+class _Paths:
+    def __init__(self, matrix: SuperMatrix, regulator: Any, heavy_mass: Any, order: int) -> None:
+        self.matrix, self.order = matrix, order
+        self.regulator = None if regulator is None else exact(regulator)
+        self.heavy_mass = None if heavy_mass is None else exact(heavy_mass)
+        if self.heavy_mass is not None and not self.heavy_mass.is_Symbol:
+            raise InputError("heavy_mass must be a symbol, so that its powers can be counted. Put numbers in later.")
+        self.free: dict[Head, Terms] = {}
+        self.steps = [step for key in matrix._entries for step in self._split(*key)]
+        kinds = [*matrix._bosons, *matrix._fermions]
+        self.propagators = {kind: invert(self.free.get(kind, {}), kind)._terms for kind in kinds}
+
+    def _suppression(self, monomial: Expr) -> int:
+        return -int(monomial.as_powers_dict().get(self.heavy_mass, 0)) if self.heavy_mass else 0
+
+    def _split(self, left: Head, right: Head) -> Iterator[_Step]:
+        """Set the free part of a diagonal entry aside. What remains is an interaction."""
+        terms, name = self.matrix._entries[left, right], sympy.latex(sympy.Symbol(self.matrix._name(left, right)))
+        if left.conjugate is right:
+            free = {key: x for key, x in terms.items() if not has_fields(key[0]) and self._suppression(key[1]) <= 0}
+            self.free[right] = self._regulated(map_words(free, _without_unit_tensors), right)
+            terms, name = {key: x for key, x in terms.items() if key not in free}, rf"\delta {name}"
+        if any(not least_dimension(word) and self._suppression(monomial) <= 0 for word, monomial in terms):
+            raise ExpansionError(f"{left.name} and {right.name} mix without any background field. Diagonalise first.")
+        if terms := self._kept(terms):
+            yield _Step(left.conjugate, right, name, terms)
+
+    def _regulated(self, free: Terms, kind: Head) -> Terms:
+        sizes = gather(free)
+        if self.regulator is None or kind.velocity or any(not dimension(word) for word in sizes):
+            return free
+        (square,) = gather(D2._terms)
+        return add(free, term(times=-self.regulator if kind.spinor else sizes.get(square, 0) * self.regulator**2))
+
+    def _kept(self, terms: Terms) -> Terms:
+        return {
+            (word, monomial): weight
+            for (word, monomial), weight in terms.items()
+            if least_dimension(word) <= self.matrix._dim
+            and sum(letter[0].spinor < 0 for letter in word) <= 1
+            and sum(letter[0].spinor > 0 for letter in word) <= 1
+            and self._suppression(monomial) <= self.order
+        }
+
+    def _inverse_name(self, kind: Head) -> str:
+        name = self.matrix._name(kind.conjugate, kind)
+        return f"{{{sympy.latex(sympy.Symbol(name))}}}^{{-1}}"
+
+    def _then(self, first: _Step, second: _Step) -> _Step:
+        """Two steps with the propagator between them."""
+        inner = {slot: f"#{slot}" for slot in LEFT}
+        before, after = _renamed(first.terms, RIGHT, inner), _renamed(second.terms, LEFT, inner)
+        terms = self._kept(product([before, self.propagators[first.end], after]))
+        name = rf"{first.name}\,{self._inverse_name(first.end)}\,{second.name}"
+        return _Step(first.start, second.end, name, terms, -first.factor * second.factor)
+
+    def _through_fermions(self, path: _Step) -> Iterator[_Step]:
+        """Row reduction: a boson may turn into a fermion and back, in either direction."""
+        if not path.end.spinor:
+            yield replace(path, factor=2 * path.factor)
+            return
+        for step in self.steps:
+            if step.start is path.end and (longer := self._then(path, step)).terms:
+                yield from self._through_fermions(longer)
+
+    def _cycles(self, steps: list[_Step], chosen: tuple[int, ...], path: _Step) -> Iterator[tuple[_Step, int]]:
+        """Each closed path once, with the number of its rotations that look the same."""
+        turns: list[Any] = rotations(chosen)  # type: ignore[arg-type]
+        if path.end is path.start and chosen == min(turns):
+            yield path, turns.count(chosen)
+        for n in range(chosen[0], len(steps)):
+            if steps[n].start is path.end and (longer := self._then(path, steps[n])).terms:
+                yield from self._cycles(steps, (*chosen, n), longer)
+
+    def _trace(self, factor: Expr, terms: Terms, kind: Head, path: str, is_determinant: bool, loop: str = "") -> Trace:
+        details = (kind, self.matrix._dim, self.matrix._abelian)
+        return Trace(factor, Operator(terms), loop or kind.name, path, is_determinant, *details)
+
+    def all(self) -> Iterator[Trace]:
+        bosonic = [step for step in self.steps if not step.start.spinor and not step.end.spinor]
+        for step in self.steps:
+            bosonic += self._through_fermions(step) if step.end.spinor and not step.start.spinor else []
+        fermionic = [step for step in self.steps if step.start.spinor and step.end.spinor]
+        for steps in (bosonic, fermionic):
+            for n, step in enumerate(steps):
+                for path, symmetry in self._cycles(steps, (n,), step):
+                    kind = path.start
+                    terms = _closed(multiply(self.propagators[kind], path.terms), kind)
+                    name = rf"{self._inverse_name(kind)}\,{path.name}"
+                    yield self._trace(_weight(kind) * path.factor / symmetry, terms, kind, name, False)
+        for kind, free in self.free.items():
+            if kind.colour != "singlet" and not (self.matrix._abelian and kind.colour == "adjoint"):
+                name = printing.join(printing.pieces(free))
+                yield self._trace(_weight(kind) * (d if "L" in kind.slots else 1), free, kind, name, True)
+            if kind is gluon._head:
+                # Under δA = Dθ the gauge condition D·δA changes by D²θ. Its determinant is the ghosts'.
+                ghost = self._regulated(D2._terms, kind)
+                yield self._trace(-I, ghost, kind, printing.join(printing.pieces(ghost)), True, "ghost")
+
+
+def _weight(kind: Head) -> Expr:
+    """i/2 for each real boson, and −i for each Dirac fermion."""
+    return -I * kind.flavours if kind.spinor else I * S.Half
+
+
+def _without_unit_tensors(word: Word) -> Terms:
+    return term(*(letter for letter in word if letter[0].kind not in ("metric", "delta", "basis")))
+
+
+def _renamed(terms: Terms, old: dict[str, str], new: dict[str, str]) -> Terms:
+    return map_words(terms, lambda word: term(*relabel(word, {old[slot]: new[slot] for slot in old})))
+
+
+def _closed(terms: Terms, kind: Head) -> Terms:
+    """Contract the indices at the two ends of a path."""
+    line = _REPRESENTATION[kind.colour]
+    if kind.spinor or line == "singlet":
+        terms = close_line(terms, line)
+    else:
+        slot = L.KET[line].slots[0]
+        terms = multiply(terms, term((L.KET[line], RIGHT[slot], LEFT[slot])))
+    return multiply(terms, term((L.METRIC, LEFT["L"], RIGHT["L"]))) if "L" in kind.slots else terms

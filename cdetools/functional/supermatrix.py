@@ -1,0 +1,185 @@
+"""The second variation of an action, as a super-matrix, and its row reduction."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import sympy
+
+from cdetools.algebra import letters as L
+from cdetools.algebra import printing
+from cdetools.algebra.arguments import check_order
+from cdetools.algebra.build import inverse, projector
+from cdetools.algebra.letters import Head, Letter, Word
+from cdetools.algebra.normal import normal_form
+from cdetools.algebra.operator import Operator, head_of, operator
+from cdetools.algebra.spelling import LatexWord
+from cdetools.algebra.symbols import g
+from cdetools.algebra.terms import Terms, add, heads, map_letters, prune, select, subtract, term
+from cdetools.errors import InputError
+from cdetools.expansions.steps import covariant
+from cdetools.functional.entries import LEFT, RIGHT, Entries, entries
+from cdetools.functional.variation import GAUGE_BOSONS, fluctuating, gauge_fixing, gluon, vary
+
+
+class SuperMatrix:
+    """δ²S/δφ². `matrix[x, y]` is the entry between δx on the left and δy on the right.
+
+    A gauge boson has the indices mu, a on the left and nu, b on the right; a charged scalar has i and j.
+    The projectors of heavy fields are implicit. Displayed, it is the block matrix as the paper writes it.
+    """
+
+    def __init__(self, kinds: list[Head], blocks: Entries, dim: float, abelian: bool) -> None:
+        self._kinds, self._dim, self._abelian = kinds, dim, abelian
+        self._entries = {key: terms for key, terms in blocks.items() if prune(normal_form(terms))}
+        self._bosons = [kind for kind in kinds if not kind.spinor]
+        self._fermions = [kind for kind in kinds if kind.spinor > 0]
+
+    def _kind(self, field: Any) -> Head:
+        kind = head_of(field).but(fluctuation=True)
+        if kind not in self._kinds:
+            raise InputError(f"{kind.name} is not among the fields that fluctuate here.")
+        return kind
+
+    def __getitem__(self, fields: tuple[Any, Any]) -> Operator:
+        left, right = map(self._kind, fields)
+        if left.spinor > 0 or right.spinor < 0:
+            raise InputError("Ask for ψ̄ on the left and ψ on the right. The other entries are minus their transposes.")
+        return Operator(self._entries.get((left, right), {}))
+
+    def map(self, function: Callable[[Operator], Any]) -> "SuperMatrix":
+        """Apply a function to every entry, for instance to drop terms that cannot contribute."""
+        blocks = {key: operator(function(Operator(terms)))._terms for key, terms in self._entries.items()}
+        return SuperMatrix(self._kinds, blocks, self._dim, self._abelian)
+
+    def propagator(self, field: Any) -> Operator:
+        """The inverse of a field's diagonal entry, for a fermion or a singlet scalar."""
+        kind = self._kind(field)
+        kind = kind.conjugate if kind.spinor < 0 else kind
+        return invert(self._entries.get((kind.conjugate, kind), {}), kind)
+
+    def row_reduce(self, field: Any) -> "SuperMatrix":
+        """Clear the rows of a fermion or a real singlet scalar: the matrix that is left for the other fields.
+
+        The super-determinant is that of the result, times the determinant of the field's own entry, or over its
+        square for a fermion. A fermion can run either way between two bosons, which the factor 2 accounts for.
+        """
+        kind = self._kind(field)
+        kind = kind.conjugate if kind.spinor < 0 else kind
+        if not kind.spinor and (kind.partner or kind.slots):
+            raise InputError("Rows can be cleared for a fermion or a real singlet scalar. Use traces() for the rest.")
+        rest, blocks = [x for x in self._kinds if x not in (kind, kind.conjugate)], {}
+        for left, right in ((x, y) for x in rest for y in rest):
+            before, after = (Operator(self._entries.get(key, {})) for key in ((left, kind), (kind.conjugate, right)))
+            ways = 2 if kind.spinor and not left.spinor and not right.spinor else 1
+            change = ways * before * self.propagator(field) * after
+            blocks[left, right] = subtract(self._entries.get((left, right), {}), change._terms)
+        return SuperMatrix(rest, blocks, self._dim, self._abelian)
+
+    def _name(self, left: Head, right: Head) -> str:
+        """The paper's letters: C among bosons, Γ̄ and Γ across, B and S among fermions."""
+
+        def number(kind: Head, group: list[Head]) -> str:
+            return str(group.index(kind) + 1) if len(group) > 1 else ""
+
+        row = number(left.conjugate, self._fermions if left.spinor else self._bosons)
+        column = number(right, self._fermions if right.spinor else self._bosons)
+        if left.spinor and right.spinor:
+            stem, index = ("B", row) if left.conjugate is right else ("S", row + column * (len(self._fermions) > 2))
+        else:
+            stem, index = "Gamma" if left.spinor else "Gammabar" if right.spinor else "C", row + column
+        return f"{stem}_{index}" if index else stem
+
+    @property
+    def blocks(self) -> sympy.Matrix:
+        """The whole matrix in named blocks, in the order bosons, ψ, ψ̄. `X^T` is a transpose."""
+
+        def block(left: Head, right: Head) -> Any:
+            if (left, right) in self._entries:
+                return sympy.Symbol(self._name(left, right), commutative=False)
+            if (left.spinor or right.spinor) and (right, left) in self._entries:
+                return -sympy.Symbol(self._name(right, left) + "^T", commutative=False)
+            return 0
+
+        order = self._order()
+        return sympy.Matrix([[block(x if x.spinor else x.conjugate, y) for y in order] for x in order])
+
+    def _order(self) -> list[Head]:
+        return [*self._bosons, *(x for kind in self._fermions for x in (kind, kind.conjugate))]
+
+    def _latex(self, printer: Any = None) -> str:
+        def spell(kind: Head, names: dict[str, str], transposed: bool) -> str:
+            text = str(LatexWord(((kind, *(names[slot] for slot in kind.slots)),), str))
+            return f"{{{text}}}^T" if transposed else text
+
+        row = " & ".join(spell(x if x.spinor else x.conjugate, LEFT, x.spinor > 0) for x in self._order())
+        column = r" \\ ".join(spell(x, RIGHT, x.spinor < 0) for x in self._order())
+        middle = sympy.latex(self.blocks, mat_delim="(")
+        return rf"\delta^2 S = \begin{{pmatrix}} {row} \end{{pmatrix}} {middle} \begin{{pmatrix}} {column} \end{{pmatrix}}"
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {self._latex()}$"
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{self._name(*key)} = {printing.plain(terms)}" for key, terms in self._entries.items())
+
+
+def second_variation(lagrangian: Any, fields: Iterable[Any], dim: float = 4) -> SuperMatrix:
+    """The super-matrix of a Lagrangian, for the fields that run in the loop.
+
+    `gluon` or `photon` among them brings in the background-field Feynman gauge. Inverses that act on background
+    fields alone are expanded as far as operators of dimension `dim` need.
+    """
+    lagrangian, fields = operator(lagrangian), list(fields) if isinstance(fields, Iterable) else fields
+    kinds, dim = fluctuating(fields), check_order(dim, "dim", 0.5)
+    _check_lagrangian(lagrangian, kinds)
+    boson = next((kind for kind in kinds if kind in GAUGE_BOSONS), None)
+    blocks = entries(add(vary(lagrangian, fields, 2)._terms, gauge_fixing(boson) if boson else {}), dim)
+    if boson:
+        blocks[boson, boson] = _in_field_strengths(blocks[boson, boson], boson)
+    abelian = any(x.bare is L.ABELIAN_STRENGTH for x in heads(lagrangian._terms))
+    return SuperMatrix(kinds, blocks, dim, abelian)
+
+
+def _check_lagrangian(lagrangian: Operator, kinds: list[Head]) -> None:
+    if lagrangian.indices or lagrangian._rank:
+        raise InputError("A Lagrangian is an operator without free indices, and not yet an action.")
+    for word, monomial in lagrangian._terms:
+        if [letter[0].spinor for letter in word if letter[0].spinor] not in ([], [-1, 1]):
+            raise InputError("Each term may hold one fermion bilinear, ψ̄ … ψ. Trade four-fermion terms for a scalar.")
+        if sum((letter[0].colour == "row") - (letter[0].colour == "column") for letter in word):
+            raise InputError(f"The term {printing.plain({(word, monomial): 1})} is not gauge invariant.")
+        if any(x.name == "g" and x != g for x in monomial.free_symbols) and set(kinds) & set(GAUGE_BOSONS):
+            raise InputError("Your Symbol('g') is not the gauge coupling. Use `from cdetools import g`, or rename it.")
+
+
+def has_fields(word: Word) -> bool:
+    return any(kind.is_function for letter in word for kind in letter[0].inside)
+
+
+def _in_field_strengths(entry: Terms, boson: Head) -> Terms:
+    """Gauge fixing leaves [D_μ, D_ν] in the gauge boson's entry. On an adjoint index it is −g f^abc G^c."""
+    metric = (L.METRIC, LEFT["L"], RIGHT["L"])
+    loose = select(entry, lambda word: not has_fields(word) and metric not in word)
+    try:
+        strength = covariant(Operator(loose))._terms
+    except InputError:
+        raise InputError("The gauge field needs the kinetic term -field_strength(...)**2 / 4, exactly.") from None
+
+    def on_adjoint(letter: Letter) -> Terms | None:
+        if letter[0].kind != "G":
+            return {((), sympy.S.One): 1} if letter[0] is L.DELTA else None
+        component = (L.STRENGTH.but(derivatives=letter[0].derivatives), *letter[1:], "#c")
+        return term((L.F_ABC, LEFT["C"], RIGHT["C"], "#c"), component, times=-g)
+
+    return add(subtract(entry, loose), map_letters(strength, on_adjoint) if boson is gluon._head else {})
+
+
+def invert(terms: Terms, kind: Head) -> Operator:
+    """The inverse of a diagonal entry. For a heavy field it is taken on that field's own components."""
+    if not terms:
+        raise InputError(f"{kind.name} has no kinetic term, so it cannot run in a loop. Add one to the Lagrangian.")
+    entry = Operator(terms)
+    if not kind.velocity:
+        return inverse(entry)
+    own, other = projector(*kind.velocity), projector(kind.velocity[0], -kind.velocity[1])
+    return own * inverse(entry if own * entry == entry * own else (own * entry * own + other * entry * other).reduced())

@@ -1,0 +1,189 @@
+"""Functional traces and determinants."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from types import ModuleType
+from typing import Any
+
+from sympy import Expr, I, S
+
+from cdetools.algebra import jets
+from cdetools.algebra.arguments import check_order
+from cdetools.algebra.build import inverse
+from cdetools.algebra.calculus import map_payloads, mentions
+from cdetools.algebra.letters import DP, SOFT, Letter, P, Word
+from cdetools.algebra.normal import cyclic_form, is_free
+from cdetools.algebra.operator import Operator, operator
+from cdetools.algebra.scalars import ONE, assemble, exact
+from cdetools.algebra.symbols import epsilon, i0
+from cdetools.algebra.terms import Terms, add, has, heads, map_words, multiply, product, put, scale, select, term
+from cdetools.algebra.words import dimension, named, renumber
+from cdetools.errors import InputError
+from cdetools.expansions import original, pde, simplified
+from cdetools.expansions.geometric import Expansion, least_dimension
+from cdetools.expansions.steps import check_size
+from cdetools.functional.action import Action
+from cdetools.integrals.calls import reduce_tensors
+from cdetools.integrals.loops import integrate_terms
+
+METHODS = {"simplified": simplified, "pde": pde, "original": original}
+
+
+def Tr(
+    product: Any, dim: float, method: str = "simplified", hard: Iterable[Any] | None = None, limit: int | None = None
+) -> Action:
+    """The functional trace of a product of propagators, fields and open derivatives, up to dimension `dim`.
+
+    Returns the L of ∫ d^dx tr L, exact in d and without field-independent terms. `method` is "simplified",
+    "original" or "pde". `hard` lists the heavy masses: the others are expanded in, and count towards `dim`.
+    `limit` raises the guard against expansions that would not finish.
+
+    >>> from sympy import Symbol
+    >>> from cdetools import D2, G
+    >>> T0 = I * Tr(inverse(D2 + Symbol("M", positive=True) ** 2), dim=4)
+    >>> T0.msbar().coefficients([G("a", "b") ** 2])
+    [-1/(192*pi**2*M**2)]
+    """
+    steps = Stages(product, dim, method, hard, limit)
+    return _result(steps._finished(rotate=True), steps._terms)
+
+
+def logdet(
+    argument: Any, dim: float, method: str = "simplified", hard: Iterable[Any] | None = None, limit: int | None = None
+) -> Action:
+    """ln det = Tr ln, up to dimension `dim`. The arguments and the result are as for `Tr`."""
+    if not heads(operator(argument)._terms):
+        return _result({}, {})
+    steps = Stages(inverse(argument), dim, method, hard, limit)
+    (((kind,),), _), *_ = steps._terms
+    if method == "simplified" and (series := simplified.logarithm(kind, steps._dim)) is not None:
+        return _result(_integrate(series), steps._terms)
+    # Rescaling x changes a term of dimension k by k − d, and ln det X by Tr X⁻¹δX. A multiple of X adds a constant.
+    whole = dict(kind.payload)
+    degree = max(dimension(word) - least_dimension(word) for word, _ in whole)
+    steps._terms = multiply(steps._terms, add(_scaling(whole), scale(whole, -exact(degree))))
+    finished = steps._finished(rotate=True)
+    per_word = map_words(finished, lambda x: scale({(x, ONE): 1}, 1 / (exact(dimension(x)) - 4 + 2 * epsilon)))
+    return _result(per_word, steps._terms)
+
+
+class Stages:
+    """The evaluation of `Tr(product, dim, method)`, stage by stage: Tr = ∫ d^dx ∫ d^dp/(2π)^d tr `expanded`."""
+
+    def __init__(
+        self,
+        product: Any,
+        dim: float,
+        method: str = "simplified",
+        hard: Iterable[Any] | None = None,
+        limit: int | None = None,
+    ) -> None:
+        if not isinstance(method, str) or method not in METHODS:
+            raise InputError(f"Unknown method {method!r}. Choose one of {list(METHODS)}.")
+        product = operator(product)
+        if product._rank or mentions(product._terms, P) or mentions(product._terms, DP):
+            raise InputError("Tr takes the operator itself, before any shift by the loop momentum p or any trace.")
+        self._method: ModuleType = METHODS[method]
+        self._dim = check_order(dim, "The dimension dim", 0.5)
+        self._terms = map_words(product._terms if hard is None else _mark_soft(product._terms, hard), _cut_open)
+        lowest = min((least_dimension(word) for word, _ in self._terms), default=self._dim)
+        check_size(self._dim - lowest, self._method.LIMIT if limit is None else check_order(limit, "limit"))
+
+    @cached_property
+    def expanded(self) -> Operator:
+        """The integrand after the shift iD → iD − p and the expansion, with any ∂/∂p having acted."""
+        return Operator(Expansion(self._method.image, on_one=True)(self._terms, self._dim))
+
+    @cached_property
+    def reduced(self) -> Operator:
+        """The integrand after tensor reduction, without field-independent terms."""
+        return reduce_tensors(Operator(select(self.expanded._terms, dimension)))
+
+    @cached_property
+    def integrated(self) -> Operator:
+        """The operator that is left after the loop integral, exact in d."""
+        return Operator(_integrate(self.expanded._terms)).reduced()
+
+    @cached_property
+    def result(self) -> Action:
+        """What `Tr` returns."""
+        return _result(self._finished(rotate=False), self._terms)
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """The number of different words at each stage."""
+        stages = {"expanded": self.expanded, "reduced": self.reduced, "integrated": self.integrated}
+        return {name: len(x) for name, x in stages.items()} | {"result": len(self.result.covariant())}
+
+    def _finished(self, rotate: bool) -> Terms:
+        terms = self.expanded._terms
+        if rotate and self._method is simplified and all(map(is_free, heads(terms))):
+            terms = cyclic_form(terms)
+        # One diagram of the PDE is not gauge invariant by itself, and cannot be put together again.
+        is_covariant = not any(kind.kind in ("partial", "gauge") for kind in heads(self._terms))
+        return self._method.finish(_integrate(terms)) if is_covariant else _integrate(terms)
+
+
+def _integrate(integrand: Terms) -> Terms:
+    varying = select(integrand, lambda word: any(x[0].is_function or x[0].kind in ("D", "partial") for x in word))
+    return integrate_terms(scale(varying, I))
+
+
+def _result(terms: Terms, source: Terms) -> Action:
+    if SOFT in (kinds := heads(terms)):
+        terms = map_words(terms, lambda word: {(tuple(x for x in word if x[0] is not SOFT), ONE): 1})
+    formal = not any(jets.is_closed(word) for word, _ in source)
+    return Action(cyclic_form(terms) if all(map(is_free, kinds)) else terms, formal)
+
+
+def _scaling(terms: Terms) -> Terms:
+    """Each term times its dimension."""
+
+    def in_word(word: Word) -> Terms:
+        parts, cut = [scale({(word, ONE): 1}, exact(dimension(word)))], named(word)
+        for n, letter in enumerate(cut):
+            if letter[0].payload:
+                inner = scale(_scaling(dict(letter[0].payload)), -1)
+                parts.append(product([term(*cut[: n + 1]), inner, term(*cut[n:])]))
+        return add(*parts)
+
+    return map_words(terms, in_word)
+
+
+def _cut_open(word: Word) -> Terms:
+    """Rotate a product so that it ends where its loop is marked, or else starts outside its bilinears."""
+
+    def opens(letter: Letter) -> int:
+        return {"row": 1, "column": -1}.get(letter[0].colour, -letter[0].spinor)
+
+    if has(word, "ket"):
+        cut = max(n for n, letter in enumerate(word) if letter[0].kind == "ket") + 1
+    else:
+        depths = [sum(map(opens, word[:n])) for n in range(len(word) + 1)]
+        cut = depths.index(min(depths))
+    sign = (-1) ** sum(bool(letter[0].spinor) for letter in word[:cut])
+    return scale(term(*renumber(word[cut:] + word[:cut])), sign)
+
+
+def _mark_soft(terms: Terms, hard: Iterable[Any]) -> Terms:
+    """Give each mass under an inverse that is not hard its dimension, so that it is expanded like a field."""
+    if not isinstance(hard, Iterable) or isinstance(hard, str):
+        raise InputError("`hard` is a list of the heavy masses, as in hard=[M].")
+    masses = [exact(mass) for mass in hard]
+    symbols = {symbol for mass in masses for symbol in mass.free_symbols}
+
+    def soft_power(value: Expr, power: float) -> int:
+        if not (own := value.free_symbols):
+            return 0 if any(abs(value) in (mass ** int(power), 2 * mass) for mass in masses) else int(power)
+        heavy = sum(value.as_powers_dict().get(symbol, S.Zero) for symbol in symbols)
+        return 0 if own <= symbols | {i0} else max(0, int(power - heavy))
+
+    def mark(under: Terms) -> Terms:
+        under, marked = map_payloads(under, mark), {}  # type: ignore[var-annotated]
+        free = [word for word, _ in under if not any(x[0].is_function or x[0].payload for x in word)]
+        for (word, monomial), weight in under.items():
+            missing = max(map(dimension, free)) - dimension(word) if word in free else 0
+            put(marked, word + ((SOFT,),) * soft_power(assemble([(monomial, weight)]), missing), weight, monomial)
+        return marked
+
+    return map_payloads(terms, mark)

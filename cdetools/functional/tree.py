@@ -1,0 +1,102 @@
+"""Tree level: equations of motion, and heavy fields integrated out with them."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from sympy import S
+
+from cdetools.algebra.arguments import check_order
+from cdetools.algebra.build import inverse, projector
+from cdetools.algebra.calculus import close
+from cdetools.algebra.letters import Head, Word
+from cdetools.algebra.operator import Operator, head_of, holds, operator
+from cdetools.algebra.terms import UNIT, Terms, add, has, map_words, multiply, product, scale, select, term
+from cdetools.algebra.words import named
+from cdetools.errors import InputError
+from cdetools.expansions.geometric import least_dimension
+from cdetools.functional.supermatrix import has_fields
+from cdetools.functional.variation import close_left, close_right, undressed, varied
+
+
+def equation_of_motion(lagrangian: Any, field: Any) -> Operator:
+    """δS/δφ̄, the equation of motion of a fermion or scalar φ. For a heavy field it carries its projector."""
+    kind = head_of(field)
+    if kind.slots or kind.spinor < 0 or kind.colour not in ("singlet", "column"):
+        raise InputError("Give a fermion ψ, or a singlet or fundamental scalar φ, and not its conjugate.")
+    moved = kind.conjugate.but(fluctuation=True)
+
+    def strip(word: Word) -> Terms:
+        cut = named(word)
+        (at,) = (n for n, letter in enumerate(cut) if letter[0] is moved)
+        if has(cut[:at], "inverse"):
+            raise InputError(f"{kind.name} stands behind an inverse, so its equation of motion is not algebraic.")
+        return multiply(close_left(cut[:at], 99), term(*cut[at + 1 :]))
+
+    linear = select(varied(operator(lagrangian)._terms, [moved], 1), lambda word: holds(word, [moved]))
+    terms = map_words(undressed(linear, lambda x: x is moved), strip)
+    return Operator(map_words(terms, lambda word: _projected(word, kind)))
+
+
+def _projected(word: Word, kind: Head) -> Terms:
+    alone = Operator(term(*word))
+    projected = projector(*kind.velocity) * alone if kind.velocity else alone
+    return (alone if projected == alone else projected)._terms
+
+
+def _to_the_right(terms: Terms, kinds: list[Head]) -> Terms:
+    """Move the one heavy field of each word to its end."""
+
+    def move(word: Word) -> Terms:
+        cut = named(word)
+        (at,) = (n for n, letter in enumerate(cut) if letter[0] in kinds)
+        return product([term(*cut[:at]), close_right(cut[at + 1 :], 99), term(cut[at])])
+
+    return map_words(undressed(terms, kinds.__contains__), move)
+
+
+def _count(word: Word, kinds: list[Head]) -> int:
+    return sum(letter[0].bare in kinds for letter in word)
+
+
+def classical_solution(lagrangian: Any, heavy: Iterable[Any], dim: float = 4) -> list[Operator]:
+    """Solve the equations of motion of heavy fields that the Lagrangian is quadratic in.
+
+    Inverses stay whole. Mixing through other fields is iterated for as long as the fields of a term in the
+    Lagrangian, derivatives apart, stay within dimension `dim`.
+    """
+    heavy, dim = list(heavy), check_order(dim, "dim", 0.5)
+    kinds, rules = [head_of(field) for field in heavy], []
+    for field, kind in zip(heavy, kinds, strict=True):
+        equation = equation_of_motion(lagrangian, field)._terms
+        if any(_count(word, kinds) > 1 or _count(word, [x.conjugate for x in kinds if x.partner]) for word, _ in equation):
+            raise InputError(f"The equation of motion of {kind.name} is not linear. Keep its quadratic terms only.")
+        source = select(equation, lambda word: not _count(word, kinds))
+        linear = _to_the_right(select(equation, lambda word: _count(word, kinds)), kinds)
+        own = select(linear, lambda word, kind=kind: word[-1][0] is kind and not has_fields(word[:-1]))  # type: ignore[misc]
+        if not own:
+            raise InputError(f"{kind.name} has neither a mass nor a kinetic term, so it cannot be solved for.")
+        propagator = inverse(-Operator(map_words(own, lambda word: term(*word[:-1]))))
+        source = source if kind.spinor or any(has(word, "inverse") for word, _ in source) else close(source, UNIT)
+        rules.append(propagator * Operator(add(source, linear, scale(own, -1))))
+    solution = [operator(0)] * len(heavy)
+    # Each round of mixing brings in a field, and so at least half a dimension.
+    for _ in range(int(2 * dim)):
+        grown = [rule.replace(dict(zip(heavy, solution, strict=True))) for rule in rules]
+        solution = [_within(x, dim - kind.dimension) for x, kind in zip(grown, kinds, strict=True)]
+    return solution
+
+
+def _within(value: Operator, dim: float) -> Operator:
+    return Operator(select(value._terms, lambda word: least_dimension(word) <= dim))
+
+
+def integrate_out(lagrangian: Any, heavy: Iterable[Any], dim: float = 4) -> Operator:
+    """The non-local Lagrangian: the heavy fields replaced by their `classical_solution`."""
+    heavy, terms = list(heavy), operator(lagrangian)._terms
+    kinds = [head_of(field) for field in heavy]
+    both = [*kinds, *(kind.conjugate for kind in kinds)]
+    # On the solution the terms with H̄ add up to zero, and a real field's quadratic terms cancel half of the linear.
+    linear = _to_the_right(select(terms, lambda word: _count(word, both) == _count(word, kinds) == 1), kinds)
+    linear = map_words(linear, lambda word: term(*word, times=S.One if word[-1][0].partner else S.Half))
+    solved = Operator(linear).replace(dict(zip(heavy, classical_solution(lagrangian, heavy, dim), strict=True)))
+    return Operator(select(terms, lambda word: not _count(word, both))) + _within(solved, dim)

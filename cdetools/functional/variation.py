@@ -1,0 +1,183 @@
+"""A variation is a substitution: φ → φ + δφ and D → D − ig δA in the Lagrangian's words, collected by order."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from sympy import I, Rational
+
+from cdetools.algebra import letters as L
+from cdetools.algebra.arguments import check_order
+from cdetools.algebra.build import Field
+from cdetools.algebra.calculus import close, derive
+from cdetools.algebra.letters import Head, Letter, Word
+from cdetools.algebra.operator import Operator, head_of, operator
+from cdetools.algebra.shorthands import commutator_form, spell_out
+from cdetools.algebra.symbols import g
+from cdetools.algebra.terms import UNIT, Terms, add, has, map_letters, map_words, multiply, scale, select, term
+from cdetools.algebra.words import named
+from cdetools.errors import InputError
+from cdetools.expansions.geometric import Expansion, least_dimension
+
+#: The gauge bosons of SU(N) and of U(1), to list among the fields that fluctuate.
+gluon = Field(L.head("field", "A", "LC", 1, "adjoint", fluctuation=True))
+photon = Field(L.head("field", "A", "L", 1, fluctuation=True))
+GAUGE_BOSONS = (gluon._head, photon._head)
+
+
+def fluctuation(field: Any) -> Any:
+    """The δφ of a field φ."""
+    kind = head_of(field).but(fluctuation=True)
+    return Field(kind) if kind.slots else Operator(term((kind,)))
+
+
+def vary(lagrangian: Any, fields: Iterable[Any], order: int) -> Operator:
+    """The term of the given order in the fluctuations of these fields and their conjugates."""
+    kinds = fluctuating(fields)
+    order = check_order(order, "order")
+    return Operator(select(varied(operator(lagrangian)._terms, kinds, order), lambda word: _order(word) == order))
+
+
+def fluctuating(fields: Iterable[Any]) -> list[Head]:
+    """The heads of the fields, each followed by its conjugate."""
+    if not isinstance(fields, Iterable):
+        raise InputError("Give the fields that fluctuate as a list, as in [gluon, q].")
+    kinds = [head_of(field).but(fluctuation=True) for field in fields]
+    kinds = [x.conjugate if x.spinor < 0 or x.colour == "row" else x for x in kinds]
+    for kind in kinds:
+        if kind.kind != "field" or kind.colour == "matrix" or ("L" in kind.slots and kind not in GAUGE_BOSONS):
+            raise InputError(f"{kind.name} cannot fluctuate. Use scalar(), fermion(), gluon or photon.")
+    if all(boson in kinds for boson in GAUGE_BOSONS):
+        raise InputError("A theory has one gauge group. List either gluon or photon.")
+    return list(dict.fromkeys(x for kind in kinds for x in (kind, kind.conjugate)))
+
+
+def _order(word: Word) -> int:
+    return sum(letter[0].fluctuation for letter in word)
+
+
+def _times(factors: Iterable[Terms], order: int) -> Terms:
+    total = UNIT
+    for factor in factors:
+        total = select(multiply(total, factor), lambda word: _order(word) <= order)
+    return total
+
+
+def varied(terms: Terms, kinds: list[Head], order: int, depth: int = 0) -> Terms:
+    """The substitution, through `order`. `depth` counts the charged bilinears that stand open at this point."""
+    boson = next((kind for kind in kinds if kind in GAUGE_BOSONS), None)
+
+    def in_word(word: Word) -> Terms:
+        factors, inside = [], depth
+        for letter in named(word):
+            inside += (letter[0].colour == "row") - (letter[0].colour == "column")
+            factors.append(in_letter(letter, inside))
+        return _times(factors, order)
+
+    def in_letter(letter: Letter, inside: int) -> Terms:
+        kind, alone = letter[0], term(letter)
+        if kind.payload:
+            under = dict(kind.payload)
+            change = scale(select(varied(under, kinds, order, inside), _order), -1)
+            return add(*(_times([alone, *[change, alone] * n], order) for n in range(order + 1)))
+        if boson and inside and (kind is L.D or kind is L.D_PERP):
+            if inside > 1:
+                raise InputError("A derivative stands inside two bilinears at once. Write them one after the other.")
+            return add(alone, _gauge_coupling(letter, boson))
+        if kind.derivatives:
+            lower = kind.but(derivatives=kind.derivatives - 1) if kind.derivatives > 1 else kind.bare
+            inner = in_letter((lower, *letter[2:]), inside)
+            return add(derive((L.D, letter[1]), inner), _adjoint_coupling(letter, inner, boson))
+        if boson and kind.kind == "strength":
+            return add(alone, _strength_change(letter, boson))
+        return add(alone, term((kind.but(fluctuation=True), *letter[1:]))) if _moves(kind, kinds) else alone
+
+    return map_words(spell_out(map_words(terms, _close_on_adjoints), "G", "closed"), in_word)
+
+
+def _moves(kind: Head, kinds: list[Head]) -> bool:
+    return not kind.fluctuation and kind.but(fluctuation=True) in kinds
+
+
+def _close_on_adjoints(word: Word) -> Terms:
+    """An open derivative cannot tell that it acts on an adjoint index, but a closed one can."""
+    alone = term(*word)
+    is_affected = has(word, "D", "perp") and any(letter[0].colour == "adjoint" for letter in word)
+    return close(alone, UNIT) if is_affected and not has(word, "inverse") else alone
+
+
+def _gauge_coupling(letter: Letter, boson: Head) -> Terms:
+    """−ig δA^a T^a, in the shape of the derivative that it joins."""
+
+    def swap(x: Letter) -> Terms | None:
+        if x[0] is not L.D:
+            return None
+        return term((L.T, "#c"), (boson, x[1], "#c")) if boson.colour == "adjoint" else term((boson, x[1]))
+
+    return scale(map_letters(spell_out(term(letter), "perp"), swap), -I * g)
+
+
+def _adjoint_coupling(letter: Letter, inner: Terms, boson: Head | None) -> Terms:
+    """(D X)^a gains g f^abc δA^b X^c."""
+    if letter[0].colour != "adjoint" or boson is not gluon._head:
+        return {}
+    renamed = Operator(inner).reindex(**{letter[-1]: "#x"})._terms
+    return multiply(term((L.F_ABC, letter[-1], "#c", "#x"), (boson, letter[1], "#c"), times=g), renamed)
+
+
+def _strength_change(letter: Letter, boson: Head) -> Terms:
+    """What [D − igA, D − igA] adds to a field strength."""
+    _, first, second, *colour = letter
+    if bool(colour) != (boson is gluon._head):
+        raise InputError("A field strength with a colour index goes with gluon, and one without goes with photon.")
+    pairs = ((first, second, 1), (second, first, -1))
+    curl = [scale(derive((L.D, x), term((boson, y, *colour))), sign) for x, y, sign in pairs]
+    square = [term((L.F_ABC, a, "#c", "#x"), (boson, first, "#c"), (boson, second, "#x"), times=g) for a in colour]
+    return add(*curl, *square)
+
+
+def gauge_fixing(boson: Head) -> Terms:
+    """−(D·δA)²/2, the background-field Feynman gauge."""
+    divergence = derive((L.D, "a"), term((boson, "a", *["c"] * (boson.colour == "adjoint"))))
+    return scale(multiply(divergence, divergence), Rational(-1, 2))
+
+
+def undressed(terms: Terms, is_target: Any) -> Terms:
+    """Open the closed derivatives on the chosen letters."""
+
+    def image(letter: Letter) -> Terms | None:
+        if not (letter[0].derivatives and is_target(letter[0].bare)):
+            return None
+        spelt = commutator_form((letter[0].but(partial=False), *letter[1:]))
+        return add(*(term(*word, times=weight) for word, weight in spelt))
+
+    return map_letters(terms, image)
+
+
+def close_right(letters: Word, dim: float) -> Terms:
+    """What stands to the right of every fluctuation acts on background fields only, so it is a function."""
+    terms = term(*letters)
+    return close(Expansion()(terms, dim), UNIT) if _acts(letters) else terms
+
+
+def close_left(letters: Word, dim: float) -> Terms:
+    """What stands to the left of every fluctuation is a function too, after integrating by parts."""
+
+    def by_parts(word: Word) -> Terms:
+        total = UNIT
+        for letter in named(word):
+            total = scale(derive(letter, total), -1) if letter[0] is L.D else multiply(total, term(letter))
+        return total
+
+    terms = term(*letters)
+    return map_words(Expansion()(terms, dim), by_parts) if _acts(letters) else terms
+
+
+def _acts(letters: Word) -> bool:
+    return any(x[0].payload or x[0] is L.D or x[0] is L.D_PERP for x in letters)
+
+
+def room_for(part: Word, word: Word, dim: float) -> float:
+    """The dimension that one part of a word may reach. A lone background fermion will need a partner."""
+    background = tuple(letter for letter in word if not letter[0].fluctuation)
+    lone = sum(bool(letter[0].spinor) for letter in background) % 2
+    return max(dim - least_dimension(background) - 1.5 * lone, 0) + least_dimension(part)

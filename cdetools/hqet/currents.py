@@ -1,0 +1,111 @@
+"""Match a current of any Dirac structure onto HQET, by the steps of the paper's Sec. 7."""
+
+from typing import Any, Self
+
+from sympy import Expr, pi, sqrt
+
+from cdetools.algebra.build import Dslash, bar, fermion, field_strength, scalar
+from cdetools.algebra.dirac import DIRAC
+from cdetools.algebra.letters import METRIC, Word, dot
+from cdetools.algebra.operator import Operator, head_of, operator
+from cdetools.algebra.scalars import exact
+from cdetools.algebra.symbols import alpha_s, g
+from cdetools.algebra.terms import Terms, heads, map_words, term
+from cdetools.errors import InputError
+from cdetools.expansions.steps import expand
+from cdetools.functional.action import Action
+from cdetools.functional.running import normalise
+from cdetools.functional.superdeterminant import traces
+from cdetools.functional.supermatrix import second_variation
+from cdetools.functional.tree import integrate_out
+from cdetools.functional.variation import gluon
+from cdetools.hqet.fields import heavy_fields, heavy_mass, split_quark, v, v1, v2
+
+GLUE = -(field_strength("a", "b", "c") ** 2) / 4
+
+
+class Current(Operator):
+    """A Dirac structure that stands between two given spinors, so that v̸h = h holds in every comparison."""
+
+    _rank = 1
+
+    def __init__(self, terms: Terms, row: Operator, column: Operator, recoil: Expr) -> None:
+        super().__init__(terms)
+        self._row, self._column, self._recoil = row, column, recoil
+
+    def _new(self, terms: Terms) -> Self:
+        return type(self)(terms, self._row, self._column, self._recoil)
+
+    def _normal(self, terms: Terms) -> Terms:
+        sandwich = self._row * _at_recoil(Operator(terms), self._recoil) * self._column
+        reduced = sandwich.normal().subs(dot(v1, v2), self._recoil)._terms
+        return map_words(reduced, lambda word: term(*(letter for letter in word if not letter[0].spinor)))
+
+
+def _at_recoil(value: Operator, recoil: Expr) -> Operator:
+    return value.subs({v1: v, v2: v}) if recoil == 1 else value
+
+
+def with_alpha_s(value: Any) -> Any:
+    """Write g² as 4π α_s."""
+    return value.subs(g, sqrt(4 * pi * alpha_s))
+
+
+def match_heavy_light(structure: Any, m: Any) -> Current:
+    """The HQET form of q̄ Γ Q, at tree level plus one loop, with both theories renormalised at `mu`.
+
+    >>> from sympy import Symbol
+    >>> from cdetools import gamma
+    >>> match_heavy_light(gamma("a"), Symbol("m", positive=True)).coefficients([gamma("a"), v("a")])[1]
+    C_F*alpha_s/(2*pi)
+    """
+    return _match(structure, [None, (heavy_mass(m), v)], exact(1))
+
+
+def match_heavy_heavy(structure: Any, m1: Any, m2: Any, w: Any = 1) -> Current:
+    """The HQET form of Q̄₁ Γ Q₂ at recoil w = v₁·v₂, at tree level plus one loop.
+
+    For w ≠ 1 the coefficients hold `RecoilIntegral`s: `sympy.N` evaluates them and `.doit()` gives closed forms.
+    """
+    if ((w := exact(w)) - 1).is_negative or w.is_real is False:
+        raise InputError(f"The recoil w = v₁·v₂ is a Lorentz factor, so it is at least 1, not {w}.")
+    velocities = (v, v) if w == 1 else (v1, v2)
+    return _match(structure, list(zip(map(heavy_mass, (m1, m2)), velocities, strict=True)), w)
+
+
+def _match(structure: Any, quarks: list[Any], recoil: Expr) -> Current:
+    """`quarks` holds a mass and a velocity for each heavy quark, and None for a light one."""
+    structure = _at_recoil(operator(structure), recoil)
+    if any(kind.kind not in (*DIRAC, "metric", "projector") and kind.name != "gamma" for kind in heads(structure._terms)):
+        raise InputError("A current is made of γ matrices and vectors only, such as gamma('a') * (1 - gamma5), or 1.")
+    indices = sorted(structure.indices)
+    source = scalar("J", indices=len(indices))
+    full = [fermion("Q1"), fermion("Q2")]
+    lagrangian = GLUE + bar(full[0]) * (source(*indices) if indices else source) * structure * full[1]
+    light, heavy = [], []
+    for label, (field, quark) in enumerate(zip(full, quarks, strict=True)):
+        large, small = heavy_fields(quark[1], str(label)) if quark else (field, None)
+        lagrangian += bar(field) * (1j * Dslash - (quark[0] if quark else 0)) * field
+        lagrangian = split_quark(lagrangian, field, quark[0], large, small) if small else lagrangian
+        light.append(large)
+        heavy += [small] if small else []
+    nonlocal_ = integrate_out(lagrangian, heavy)
+    matrix = second_variation(nonlocal_, [gluon, *light])
+    # A light quark's own loops are scaleless, and so are its terms in the residues.
+    wanted = [[source, bar(light[0]), light[1]], *([bar(x), x] for x in light if head_of(x).velocity)]
+    loop = sum(traces(matrix, fields).evaluate() for fields in wanted)
+    tree = expand(nonlocal_, 4)
+    total = (normalise(tree, loop.msbar(), light) + tree).containing(source)  # type: ignore[union-attr]
+    structure = with_alpha_s(_strip(total, head_of(source), indices)).subs(dot(v1, v2), recoil)
+    return Current(structure._terms, bar(light[0]), light[1], recoil)
+
+
+def _strip(total: Action, source: Any, indices: list[str]) -> Operator:
+    """Take the quarks and the source away, and give the source's indices back their names."""
+
+    def in_word(word: Word) -> Terms:
+        (own,) = (letter[1:] for letter in word if letter[0] is source)
+        metrics = [(METRIC, label, name) for label, name in zip(own, indices, strict=True)]
+        return term(*metrics, *(letter for letter in word if letter[0].kind in (*DIRAC, "metric")))
+
+    return Operator(map_words(total.normal()._terms, in_word))

@@ -1,0 +1,136 @@
+"""Heavy-quark fields: the phase and the split into large and small components, and reparameterization."""
+
+from typing import Any
+
+from sympy import Dummy, I
+
+from cdetools.algebra import letters as L
+from cdetools.algebra.arguments import check_order, check_vector
+from cdetools.algebra.build import bar, eta, fermion, gamma, vector
+from cdetools.algebra.dirac import reduce_dirac
+from cdetools.algebra.letters import Head, Letter, Vector, Word
+from cdetools.algebra.operator import Operator, head_of, holds, operator, replace_fields
+from cdetools.algebra.scalars import exact
+from cdetools.algebra.shorthands import spell_out
+from cdetools.algebra.terms import Terms, add, has, map_letters, map_words, product, term
+from cdetools.algebra.words import dimension, named
+from cdetools.errors import InputError
+from cdetools.expansions.geometric import Expansion
+from cdetools.expansions.steps import check_size, everywhere
+from cdetools.integrals.calls import region
+
+v, v1, v2 = vector("v"), vector("v1"), vector("v2")
+
+
+def heavy_fields(velocity: Vector = v, label: str | None = None) -> tuple[Operator, Operator]:
+    """The large and small components h_v and H_v of a heavy quark: v̸h = h and v̸H = −H."""
+    label = check_vector(velocity, unit=True).name if label is None else label
+    return fermion(f"h_{label}", velocity=velocity), fermion(f"H_{label}", velocity=velocity, projection=-1)
+
+
+def heavy_mass(mass: Any) -> Any:
+    if (mass := exact(mass)).is_positive is False:
+        raise InputError(f"A heavy-quark mass must be positive, not {mass}: the expansion is in powers of 1/m.")
+    return mass
+
+
+def boost(value: Any, momentum: Any) -> Operator:
+    """e^{ik·x} X e^{−ik·x}, which is iD → iD + k. `momentum` is a vector, or a function of an index."""
+    return Operator(everywhere(operator(value)._terms, lambda letter: _boosted(letter, momentum)))
+
+
+def _boosted(letter: Letter, momentum: Any) -> Terms | None:
+    return add(term(letter), (-I * momentum(letter[1]))._terms) if letter[0] is L.D else None
+
+
+def _with_phase(terms: Terms, kind: Head, momentum: Any) -> Terms:
+    """Take the e^{−ik·x} of a field leftwards, until its conjugate's phase or a source absorbs it."""
+
+    def in_word(word: Word) -> Terms:
+        factors, carried = [], False
+        for letter in reversed(named(word)):
+            factors.append(boost(Operator(term(letter)), momentum)._terms if carried else term(letter))
+            carried = letter[0] is kind or (carried and letter[0].spinor >= 0)
+        return product(reversed(factors))
+
+    return map_words(spell_out(terms, "closed"), in_word)
+
+
+def remove_phase(lagrangian: Any, quark: Any, mass: Any, velocity: Vector = v) -> Operator:
+    """Q → e^{−imv·x} Q. A phase that does not cancel within a term is absorbed into that term's source."""
+    mass, velocity = heavy_mass(mass), check_vector(velocity, unit=True)
+    return Operator(_with_phase(operator(lagrangian)._terms, head_of(quark), lambda a: mass * velocity(a)))
+
+
+def split_quark(lagrangian: Any, quark: Any, mass: Any, large: Operator, small: Operator) -> Operator:
+    """Q = e^{−imv·x}(h + H), with v̸h = h and v̸H = −H used in the terms that hold both Q̄ and Q."""
+    kind, heavy = head_of(quark), head_of(large).velocity
+    if not heavy or head_of(small).velocity != (heavy[0], -1):
+        raise InputError("Give the large and small components in the order in which heavy_fields returns them.")
+    velocity, rules = heavy[0], {kind: large + small, kind.conjugate: bar(large + small)}
+
+    def across_and_along(letter: Letter) -> Terms | None:
+        if letter[0] is not L.GAMMA or letter[1] is velocity:
+            return None
+        return add(term((L.GAMMA_PERP, letter[1], velocity)), (eta(velocity, letter[1]) * gamma(velocity))._terms)
+
+    def simplified(word: Word) -> Terms:
+        reduced = reduce_dirac(term(*word))
+        return term(*word) if has(word, "perp") and reduced else reduced
+
+    def in_word(word: Word) -> Terms:
+        replaced = replace_fields(term(*word), rules)
+        if not holds(word, list(rules)):
+            return replaced
+        return map_words(map_letters(replaced, across_and_along), simplified)
+
+    return Operator(map_words(remove_phase(lagrangian, quark, mass, velocity)._terms, in_word))
+
+
+def between(matrix: Any, left: Vector = v, right: Vector | None = None) -> Operator:
+    """The simplest Dirac structure that equals this one between h̄ of one velocity and h of the other."""
+    row, column = bar(fermion("left", velocity=left)), fermion("right", velocity=right or left)
+    sandwich = (row * matrix * column).reduced()._terms
+    return Operator(map_words(sandwich, lambda word: term(*(x for x in word if not x[0].spinor))))
+
+
+def expand_in_mass(value: Any, mass: Any, order: int) -> Operator:
+    """The 1/m expansion through 1/m**order, of inverses such as 1/(iv·D + 2m) and of the coefficients."""
+    terms, order = operator(value)._terms, check_order(order, "order")
+    if not (mass := exact(mass)).is_Symbol:
+        raise InputError("The mass must be a symbol, so that its powers can be counted. Put numbers in later.")
+    check_size(order, 14)
+
+    # Each power of m in front of an inverse costs one more step of its series.
+    steps = order + max([0, *(int(monomial.as_powers_dict().get(mass, 0)) for _, monomial in terms)])
+    local = map_words(terms, lambda word: Expansion()(term(*word), dimension(word) + steps))
+    return Operator(local).map(lambda x: _through(x, mass, order))
+
+
+def _through(scalar: Any, mass: Any, order: int) -> Any:
+    small = Dummy(positive=True)
+    return region(scalar.subs(mass, 1 / small), [small], order).subs(small, 1 / mass)
+
+
+def reparameterize(value: Any, large: Operator, mass: Any, momentum: Vector) -> Operator:
+    """v → v − k/m and h → e^{−ik·x}(1 − k̸/2m) h, with v·k = k²/2m so that the new velocity is a unit vector.
+
+    The fields transform correctly up to 1/m²; follow with `expand_in_mass`. If a term holds only one of h̄ and h,
+    its overall phase is left out.
+    """
+    kind, mass, k = head_of(large), heavy_mass(mass), check_vector(momentum)
+    if not kind.velocity or k.unit:
+        raise InputError('Give a heavy field, and a momentum made with vector("k", unit=False).')
+    velocity = kind.velocity[0]
+    moved = operator(value).subs(velocity, lambda a: velocity(a) - k(a) / mass)._terms
+    phased = map_words(moved, lambda word: _rephased(word, kind, k))
+    rotation = 1 - gamma(k) / (2 * mass)
+    result = Operator(phased).replace({large: rotation * large, bar(large): bar(large) * rotation})
+    return result.reduced().subs(L.dot(velocity, k), L.dot(k, k) / (2 * mass))
+
+
+def _rephased(word: Word, kind: Head, momentum: Vector) -> Terms:
+    """The phase of h moves left; that of a lone h̄ moves right."""
+    if holds(word, [kind]) or not holds(word, [kind.conjugate]):
+        return _with_phase(term(*word), kind, momentum)
+    return bar(Operator(_with_phase(bar(Operator(term(*word)))._terms, kind, momentum)))._terms

@@ -1,0 +1,1 @@
+"""Tensor reduction, master integrals, regions and MS-bar."""

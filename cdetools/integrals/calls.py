@@ -1,0 +1,98 @@
+"""Loop integrals as the reader calls them: on a SymPy scalar or on an operator."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sympy import Add, Dummy, Expr, Mul
+
+from cdetools.algebra.arguments import check_vector
+from cdetools.algebra.dirac import reduce_dirac
+from cdetools.algebra.letters import Dot, P, Vector, dot, make_vector
+from cdetools.algebra.operator import Operator, operator
+from cdetools.algebra.scalars import ONE, exact
+from cdetools.algebra.series import series
+from cdetools.algebra.shorthands import spell_out
+from cdetools.algebra.symbols import i0 as infinitesimal
+from cdetools.algebra.terms import Terms, add, gather, heads, prune, scale
+from cdetools.algebra.words import labels
+from cdetools.algebra.zero import tidy
+from cdetools.errors import InputError, IntegralError
+from cdetools.integrals.denominators import P2, factored, variables
+from cdetools.integrals.loops import integrate_terms
+from cdetools.integrals.tensors import average, with_slots
+
+
+def _like(value: Any, terms: Terms) -> Any:
+    return Operator(prune(terms)) if isinstance(value, Operator) else tidy(gather(terms).get((), 0 * ONE))
+
+
+def integrate(integrand: Any) -> Any:
+    """−i μ^(4−d) ∫ d^dp/(2π)^d of a rational function of the loop momentum `p`, exact in d.
+
+    >>> from sympy import Symbol
+    >>> from cdetools import msbar
+    >>> msbar(integrate(1 / (dot(P, P) - Symbol("M", positive=True) ** 2) ** 3))
+    -1/(32*pi**2*M**2)
+    """
+    return _like(integrand, integrate_terms(operator(integrand)._terms))
+
+
+def I_integral(n: int, m: int, mass_squared: Any) -> Expr:
+    """I_n^m of Eq. (A.3)."""
+    return integrate(P2 ** exact(m) / (P2 - exact(mass_squared)) ** exact(n))
+
+
+def I_mixed(n: int, k: int, r: int, first_mass_squared: Any, second_mass_squared: Any) -> Expr:
+    """I_{n,k}^r of Eq. (A.8)."""
+    first, second = P2 - exact(first_mass_squared), P2 - exact(second_mass_squared)
+    return integrate(P2 ** exact(r) / (first ** exact(n) * second ** exact(k)))
+
+
+def V_integral(n: int, k: int, mass_squared: Any, i0: int = 0) -> Expr:
+    """V_{n,k} of Eq. (A.16). For odd k the principal value is zero; `i0` = ±1 picks a side."""
+    if i0 not in (0, 1, -1):
+        raise InputError(f"i0 must be +1, -1, or 0 for the principal value, not {i0!r}.")
+    linear = dot(make_vector("v", True), P) + (i0 * infinitesimal if exact(k) > 0 else 0)
+    return integrate(1 / ((P2 - exact(mass_squared)) ** exact(n) * linear ** exact(k)))
+
+
+def reduce_tensors(integrand: Any, velocity: Vector | None = None) -> Any:
+    """Replace p^μ … p^ν by metrics and, if the denominators hold one or it is given, by the velocity."""
+    parts = []
+    for (word, monomial), weight in spell_out(operator(integrand)._terms, "perp", "projector").items():
+        constant, powers = factored(monomial)
+        found = {x.vectors[0] for form, n in powers if n > 0 for x in variables(form) if x != P2}
+        found |= {check_vector(velocity, unit=True)} if velocity else set()
+        if len(found) > 1 or not all(x.unit for x in found) or any(x[0].payload for x in word):
+            raise IntegralError("Tensor reduction needs expanded inverses and at most one unit vector below the line.")
+        axis = found.pop() if found else None
+        own = (P2, dot(axis, P)) if axis else (P2,)
+        numerators = [form for form, n in powers if form not in own for _ in range(-n)]
+        rest = constant * Mul(*(form**-n for form, n in powers if form not in numerators))
+        parts.append(scale(average(with_slots(word, numerators), axis), rest * weight))
+    return _like(integrand, reduce_dirac(add(*parts)))
+
+
+def region(integrand: Any, small: Sequence[Any], order: int) -> Any:
+    """Expand an integrand in the vectors and symbols that are small in a region, through their `order`-th power.
+
+    With small=[k] this is the hard region of a loop with soft external momentum k; with [p, k], the soft one.
+    """
+    terms = spell_out(operator(integrand)._terms, "perp", "projector")
+    if not isinstance(small, Sequence) or not all(isinstance(x, Vector) or exact(x).is_Symbol for x in small):
+        raise InputError("`small` is a list of vectors and SymPy symbols, such as [p, k].")
+    if any(kind.payload for kind in heads(terms)) or any(isinstance(x, Vector) and x.unit for x in small):
+        raise InputError("region() needs expanded inverses, and a unit vector cannot be small.")
+    size, parts = Dummy("size", positive=True), []
+    for word, value in gather(terms).items():
+        scaled = {x: x * size ** sum(u in small for u in x.vectors) for x in value.atoms(Dot)}
+        scaled |= {x: x * size for x in small if not isinstance(x, Vector)}
+        # The i0 keeps its place in a linear propagator whose other terms are all small.
+        scaled |= {x: size * x for x in value.atoms(Add) if x.has(infinitesimal) and _is_small(x, scaled, size)}
+        counted = value.xreplace(scaled) * size ** sum(label in small for label in labels(word))
+        parts.append(scale({(word, ONE): 1}, Add(*series(counted, size, int(order)).values())))
+    return _like(integrand, add(*parts))
+
+
+def _is_small(form: Expr, scaled: dict[Expr, Expr], size: Expr) -> bool:
+    return bool(form.xreplace(scaled).xreplace({size: 0, infinitesimal: 0}) == 0)

@@ -1,0 +1,120 @@
+"""Read the propagators off a monomial, and split dependent ones into partial fractions.
+
+Every propagator is affine in p² and the u·p, so both steps are linear algebra.
+"""
+
+from functools import lru_cache
+
+import sympy
+from sympy import Expr, Matrix, Mul, S
+
+from cdetools.algebra.letters import Dot, P, dot
+from cdetools.algebra.scalars import ONE, assemble, monomials
+from cdetools.algebra.symbols import i0
+from cdetools.algebra.terms import Terms, add, map_words, scale
+from cdetools.errors import IntegralError
+
+P2 = dot(P, P)
+#: Each affine form with its power in the denominator, in a fixed order. A numerator has a negative one.
+Powers = tuple[tuple[Expr, int], ...]
+
+
+def variables(scalar: Expr) -> list[Expr]:
+    """The scalar products with p that occur, p² first."""
+    return sorted((x for x in scalar.atoms(Dot) if P in x.vectors), key=lambda x: (x != P2, x.name))
+
+
+@lru_cache(1 << 12)
+def factored(scalar: Expr) -> tuple[Expr, Powers]:
+    """A rational function of p as a constant times powers of monic affine forms."""
+    constant, powers = ONE, {}
+    for factor in Mul.make_args(scalar):
+        base, power = factor.as_base_exp()
+        if not variables(factor):
+            constant *= factor
+            continue
+        if not power.is_Integer or not base.is_rational_function(*variables(base)):
+            raise IntegralError(f"The integrand must be a ratio of polynomials in p, which {factor} is not.")
+        for piece, times in _affine_factors(base):
+            if variables(piece):
+                powers[piece] = powers.get(piece, 0) - times * int(power)
+            else:
+                constant *= piece ** (times * power)
+    return constant, _ordered(powers)
+
+
+@lru_cache(1 << 10)
+def _affine_factors(base: Expr) -> list[tuple[Expr, int]]:
+    names = variables(base)
+    slopes = [base.diff(x) for x in names]
+    if not any(variables(slope) for slope in slopes):
+        lead = sympy.factor(slopes[0])
+        form = _monic(base, lead, names)
+        side = (base.diff(i0) / lead).subs(dict.fromkeys(lead.free_symbols, 1))
+        return [(lead, 1), (form + sympy.sign(side) * i0, 1)]
+    pieces = [x.as_base_exp() for x in Mul.make_args(sympy.factor(base))]
+    if any(variables(x.diff(name)) for x, _ in pieces for name in names):
+        raise IntegralError(f"{base} is not a product of propagators such as p² − M², p² + 2m v·p and v·p.")
+    return [(y, k * int(n)) for x, n in pieces for y, k in (_affine_factors(x) if variables(x) else [(x, 1)])]
+
+
+def _monic(base: Expr, lead: Expr, names: list[Expr]) -> Expr:
+    rest = base.xreplace(dict.fromkeys([*names, i0], 0))
+    parts = [sympy.cancel(base.diff(x) / lead) * x for x in names]
+    return assemble(monomials(sympy.Add(*parts, sympy.cancel(rest / lead))))
+
+
+def _ordered(powers: dict[Expr, int]) -> Powers:
+    kept = (pair for pair in powers.items() if pair[1])
+    return tuple(sorted(kept, key=lambda pair: (pair[0] != P2, not pair[0].has(P2), sympy.default_sort_key(pair[0]))))
+
+
+def _changed(powers: Powers, *changes: tuple[Expr, int]) -> Powers:
+    total = dict(powers)
+    for form, step in changes:
+        total[form] = total.get(form, 0) + step
+    return _ordered(total)
+
+
+@lru_cache(1 << 12)
+def _relation(forms: tuple[Expr, ...]) -> tuple[list[Expr], Expr] | None:
+    """Weights with which the forms add up to a constant, and that constant."""
+    names = variables(sympy.Tuple(*forms))
+    kernel = Matrix([[form.diff(x) for form in forms] for x in names]).nullspace()
+    if not kernel:
+        return None
+    weights = [sympy.factor(x) for x in kernel[0]]
+    total = sympy.cancel(sum(x * form for x, form in zip(weights, forms, strict=True)))
+    return weights, total
+
+
+@lru_cache(1 << 14)
+def partial_fractions(powers: Powers) -> Terms:
+    """A sum, keyed by Powers, in which the denominators and numerators of each term are independent."""
+    below = tuple(form for form, power in powers if power > 0)
+    if len(below) > 1 and (relation := _relation(below)):
+        weights, total = relation
+        used = [(x, form) for x, form in zip(weights, below, strict=True) if x]
+        if constant := sympy.factor(total.xreplace({i0: 0})):
+            steps = [(x / constant, [(form, -1)]) for x, form in used]
+        elif total and not any(form.has(P2) for _, form in used):
+            raise IntegralError("Two linear propagators on different sides pinch the contour. Give both the same i0.")
+        else:
+            steps = [(-x / used[0][0], [(form, -1), (used[0][1], 1)]) for x, form in used[1:]]
+        return _continue(powers, steps)
+    # Write numerators through the denominators, completed by p² and then the u·p.
+    basis = list(below)
+    for name in dict.fromkeys([P2, *variables(sympy.Tuple(*(form for form, _ in powers)))]):
+        if not _relation((*basis, name)):
+            basis.append(name)
+    for form, _ in powers:
+        if form not in basis:
+            (*weights, own), total = _relation((*basis, form))  # type: ignore[misc]
+            steps = [(-x / own, [(form, 1), (other, -1)]) for x, other in zip(weights, basis, strict=True) if x]
+            return _continue(powers, [*steps, (total.xreplace({i0: 0}) / own, [(form, 1)])])
+    return {(powers, ONE): 1}
+
+
+def _continue(powers: Powers, steps: list[tuple[Expr, list[tuple[Expr, int]]]]) -> Terms:
+    sums = (scale({(_changed(powers, *changes), S.One): 1}, weight) for weight, changes in steps)
+    return map_words(add(*sums), partial_fractions)

@@ -1,0 +1,133 @@
+"""Integrate a sum of words over the loop momentum, evaluating each distinct integral once."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+import sympy
+from sympy import Expr, Mul, S
+
+from cdetools.algebra.calculus import slots_of
+from cdetools.algebra.dirac import reduce_dirac
+from cdetools.algebra.letters import DP, P, Vector, dot
+from cdetools.algebra.normal import normal_form
+from cdetools.algebra.progress import track
+from cdetools.algebra.scalars import monomials
+from cdetools.algebra.symbols import d, epsilon, i0
+from cdetools.algebra.terms import Terms, by_word, heads, map_words, prune, put
+from cdetools.algebra.words import labels
+from cdetools.errors import IntegralError
+from cdetools.integrals import masters
+from cdetools.integrals.denominators import P2, Powers, factored, partial_fractions, variables
+from cdetools.integrals.recoil import RecoilIntegral
+from cdetools.integrals.tensors import symmetric_tensor, with_slots
+
+Structure = tuple[tuple[Vector, ...], Expr]
+
+
+def integrate_terms(terms: Terms) -> Terms:
+    """−i μ^2ε ∫ d^dp/(2π)^d, exact in d."""
+    if any(kind.payload for kind in heads(terms)) or any(DP in labels(word) for word, _ in terms):
+        raise IntegralError("Expand the inverses, and let each ∂/∂p act, before integrating.")
+    # Poles such as 1/(v·p + 2m) of a non-local Lagrangian cancel between terms, which only a normal form shows.
+    if shifted := any(_is_shifted_linear(x) for monomial in {m for _, m in terms} for x, _ in factored(monomial)[1]):
+        terms = normal_form(terms)
+    labelled: Terms = {}
+    for (word, monomial), weight in reduce_dirac(terms).items():
+        for (powers, factor), size in _split(monomial).items():
+            put(labelled, (word, powers), weight * size, factor)
+    values: Terms = {}
+    for ((word, powers), monomial), weight in (prune(labelled) if shifted else labelled).items():
+        numerators = [x for x, n in powers if x != P2 for _ in range(-n)]
+        word = with_slots(word, numerators)
+        for (vectors, value), size in _integral(powers, len(slots_of(word, P))).items():
+            put(values, (word, vectors), weight * size, monomial, value)
+    total: Terms = {}
+    for (word, vectors), parts in track(by_word(values).items(), "loop integrals"):
+        for (new, scalar), count in symmetric_tensor(word, vectors).items():
+            for monomial, weight in parts:
+                put(total, new, weight if count == 1 else weight * count, monomial, scalar)
+    return reduce_dirac(total)
+
+
+def _is_shifted_linear(form: Expr) -> bool:
+    return not form.has(P2) and _constant(form) != 0
+
+
+@lru_cache(1 << 10)
+def _constant(form: Expr) -> Expr:
+    return form.xreplace(dict.fromkeys([*variables(form), i0], S.Zero))
+
+
+@lru_cache(1 << 14)
+def _split(monomial: Expr) -> Terms:
+    constant, powers = factored(monomial)
+    return map_words({(powers, x): weight for x, weight in monomials(constant)}, partial_fractions)
+
+
+@lru_cache(1 << 12)
+def _integral(powers: Powers, rank: int) -> Terms:
+    """The coefficient of each tensor structure, keyed by the vectors in it."""
+    return {(vectors, x): weight for vectors, value in _family(powers, rank) for x, weight in monomials(value)}
+
+
+def _family(powers: Powers, rank: int) -> Iterator[Structure]:
+    massless = dict(powers).get(P2, 0)
+    below = [(form, n) for form, n in powers if n > 0]
+    quadratic = [(form, n) for form, n in below if form.has(P2)]
+    linear = [(form, n) for form, n in below if not form.has(P2)]
+    heavy = [(form, n) for form, n in quadratic if variables(form) != [P2]]
+    splits = [(pairs, rank - 2 * pairs) for pairs in range(rank // 2 + 1)]
+    if not quadratic:
+        return  # scaleless
+    if len(below) == 1 and not heavy:
+        if rank % 2 == 0:
+            yield (), masters.vacuum(below[0][1], _mass_squared(below[0][0]), rank // 2)
+    elif len(linear) == 1 and not heavy and not (_constant(linear[0][0]) and _constant(quadratic[0][0])):
+        (form, k), (velocity, _) = linear[0], _direction(linear[0][0])
+        scales = _mass_squared(quadratic[0][0]), _constant(form), int(form.diff(i0))
+        for pairs, along in splits:
+            yield (velocity,) * along, masters.linear(quadratic[0][1], k, *scales, pairs, along)
+    elif linear or len(heavy) > 2 or any(_constant(form) for form, _ in below):
+        raise IntegralError(
+            f"No formula for an integral over {Mul(*(form**-n for form, n in below))}, which has too many scales or "
+            "velocities. Expand in the smaller scales with hard=[...], or set them to zero."
+        )
+    elif len(heavy) == 1:
+        (form, b), (velocity, mass) = heavy[0], _direction(heavy[0][0])
+        for pairs, along in splits:
+            yield (velocity,) * along, mass**along * masters.on_shell(massless, b, mass**2, pairs, along)
+    else:
+        yield from _two_velocities(massless, heavy, splits)
+
+
+def _two_velocities(massless: int, heavy: list[tuple[Expr, int]], splits: list[tuple[int, int]]) -> Iterator[Structure]:
+    """Join the two heavy propagators into one, whose momentum is P = x m₁v₁ + (1 − x) m₂v₂."""
+    (v1, m1, b1), (v2, m2, b2) = sorted(((*_direction(form), n) for form, n in heavy), key=lambda x: x[0].name)
+    for pairs, along in splits:
+        joined = masters.feynman_weight(b1, b2) * masters.on_shell(massless, b1 + b2, m1**2, pairs, along)
+        power = 2 + pairs - massless - b1 - b2 - epsilon
+        for first in range(along + 1):
+            second = along - first
+            rest = RecoilIntegral(b1 - 1 + first, b2 - 1 + second, power, 0, m2 / m1, dot(v1, v2))
+            yield (v1,) * first + (v2,) * second, joined * m1**first * m2**second * rest
+
+
+def _mass_squared(form: Expr) -> Expr:
+    mass_squared = -_constant(form)
+    if mass_squared.is_negative or (mass_squared.is_Mul and mass_squared.could_extract_minus_sign()):
+        raise IntegralError(f"A propagator has the negative squared mass {mass_squared}. The stable sign is D² + M².")
+    if sympy.I in mass_squared.atoms() or mass_squared.has(epsilon, d):
+        raise IntegralError(f"{mass_squared} cannot be a squared mass. Use a real symbol of your own, or a number.")
+    return mass_squared
+
+
+def _direction(form: Expr) -> tuple[Vector, Expr]:
+    """The v and m of p² + 2m v·p."""
+    products = [x for x in variables(form) if x != P2]
+    velocity = products[0].vectors[0]
+    if len(products) > 1 or not velocity.unit or sympy.I in form.atoms():
+        raise IntegralError(
+            f"The propagator 1/({form}) must hold one unit vector, with real coefficients. Check the factors of i, "
+            "shift the loop momentum, or expand in the other vectors with region()."
+        )
+    return velocity, form.diff(products[0]) / 2

@@ -1,0 +1,66 @@
+"""Tensor reduction: what is left of p^μ … p^ν once its direction has been averaged over."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from math import prod
+from typing import Any
+
+from sympy import Expr
+
+from cdetools.algebra.calculus import fill, slots_of
+from cdetools.algebra.letters import METRIC, Label, P, Vector, Word, dot
+from cdetools.algebra.scalars import ONE
+from cdetools.algebra.symbols import d
+from cdetools.algebra.terms import Terms, add, has, put, scale
+from cdetools.algebra.words import contract, profile, renumber
+
+
+def pairings(items: Sequence[Any]) -> Iterator[list[tuple[Any, Any]]]:
+    if not items:
+        yield []
+    for n in range(1, len(items)):
+        for rest in pairings([*items[1:n], *items[n + 1 :]]):
+            yield [(items[0], items[n]), *rest]
+
+
+def symmetric_tensor(word: Word, vectors: Sequence[Vector]) -> Terms:
+    """Replace some p's of a word by these vectors and contract the others in pairs, once in each way."""
+    total: Terms = {}
+    first, simple = profile(word)[0], not has(word, "metric")
+    for placed, rest in _placements(slots_of(word, P), list(vectors)):
+        for pairs in pairings(rest):
+            new = fill(word, placed | {slot: first + n for n, pair in enumerate(pairs) for slot in pair})
+            result, scalar = (renumber(new), ONE) if simple else contract(new)
+            put(total, result, 1, scalar)
+    return total
+
+
+def _placements(slots: list[Any], vectors: list[Vector]) -> Iterator[tuple[dict[Any, Label], list[Any]]]:
+    if not vectors:
+        yield {}, slots
+        return
+    for chosen in combinations(slots, vectors.count(vectors[0])):
+        others = [x for x in vectors if x is not vectors[0]]
+        for placed, rest in _placements([x for x in slots if x not in chosen], others):
+            yield placed | dict.fromkeys(chosen, vectors[0]), rest
+
+
+def with_slots(word: Word, products: Sequence[Expr]) -> Word:
+    """Turn factors of u·p into letters, so that their p's are averaged with the others."""
+    return tuple((METRIC, *x.vectors) for x in products) + word
+
+
+def average(word: Word, velocity: Vector | None) -> Terms:
+    """Average over the directions of p, at fixed p² and, if there is a velocity, at fixed v·p."""
+    rank, parts = len(slots_of(word, P)), []
+    along = dot(velocity, P) if velocity else 0
+    across, space = dot(P, P) - along**2, d - 1 if velocity else d
+    for pairs in range(rank // 2 + 1) if velocity else [rank // 2] * (1 - rank % 2):
+        # p = v (v·p) + p⊥. Each pair of p⊥'s gives η − vv; `extra` counts the pairs that gave −vv.
+        count, weight = rank - 2 * pairs, 0 * ONE
+        for extra in range(count // 2 + 1):
+            ways = prod(range(count - 2 * extra + 1, count + 1)) // prod(range(2, 2 * extra + 1, 2))
+            sphere = across ** (pairs + extra) / prod((space + 2 * n for n in range(pairs + extra)), start=ONE)
+            weight += (-1) ** extra * ways * along ** (count - 2 * extra) * sphere
+        parts.append(scale(symmetric_tensor(word, [velocity] * count if velocity else []), weight))
+    return add(*parts)
