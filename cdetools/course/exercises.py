@@ -1,0 +1,141 @@
+"""Exercises whose self-check says what is wrong with an answer, without giving the right one away."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from numbers import Number
+from typing import Any
+
+import sympy
+
+from cdetools.course.compare import compare
+from cdetools.errors import CheckFailed, InputError
+
+_KINDS: dict[str, Any] = {"a string": str, "True or False": bool, "a list": list | tuple, "a dict": dict}
+# The factors that get lost in a loop calculation. Naming any other would only dictate the answer.
+_SLIPS = [2, 3, 4, 6, sympy.I, 2 * sympy.I, sympy.pi, 2 * sympy.pi, 4 * sympy.pi, 16 * sympy.pi**2]
+
+
+@dataclass(frozen=True, repr=False)
+class _Feedback:
+    right: bool
+    markdown: str
+
+    def __repr__(self) -> str:
+        return self.markdown.replace("**", "")
+
+    def _repr_markdown_(self) -> str:
+        return self.markdown
+
+
+def _kind(value: Any) -> str:
+    return next((name for name, kind in _KINDS.items() if isinstance(value, kind)), "a formula or a number")
+
+
+def _unanswered(value: Any) -> bool:
+    value = list(value.values()) if isinstance(value, dict) else value
+    return value is ... or (isinstance(value, list | tuple) and any(part is ... for part in value))
+
+
+def _maths(value: Any) -> str:
+    return "$" + sympy.latex(value).replace("$", r"\$").replace("<", r"\lt ").replace(">", r"\gt ") + "$"
+
+
+def _factor_fault(ratio: Any, tolerance: float) -> str:
+    if abs(complex(ratio) + 1) <= tolerance:
+        return "It has the opposite sign."
+    for factor in (sign * sympy.S(slip) ** power for slip in _SLIPS for power in (1, -1) for sign in (1, -1)):
+        if abs(complex(ratio) / complex(factor) - 1) <= tolerance:
+            return f"It is off by a constant factor: yours is {_maths(factor)} times the answer."
+    return ""
+
+
+def _formula_fault(answer: Any, expected: Any, tolerance: float) -> str:
+    """What is wrong with a number, a SymPy expression or an operator: nothing, if the string is empty."""
+    numbers = all(isinstance(x, Number) or getattr(x, "is_number", None) is True for x in (answer, expected))
+    if numbers and any(sympy.sympify(x).has(sympy.Float) for x in (answer, expected)):
+        ratio = complex(answer) / complex(expected) if expected else 1 + complex(answer)
+        if abs(ratio - 1) <= tolerance:
+            return ""
+        if expected and abs(ratio - 1) <= 0.05:
+            return "It is within 5%, but not close enough: check the inputs and keep more digits."
+        return (_factor_fault(ratio, tolerance) if expected else "") or "That is not the value."
+    found = compare(answer, expected)
+    if found.equal:
+        return ""
+    if found.ratio is not None and found.ratio.is_number and found.ratio != 0:
+        vague = (
+            "That is not the value." if numbers else "It has the right form, but the wrong number in front."
+        )
+        return _factor_fault(found.ratio, 1e-12) or vague
+    faults = {"missing": found.missing, "too many": found.extra, "with a wrong coefficient": found.different}
+    counts = [f"{len(terms)} term{'s' * (len(terms) > 1)} {what}" for what, terms in faults.items() if terms]
+    if numbers or not counts:
+        return "That is not the value."
+    # Only the student's own terms are ever shown.
+    return f"It has {' and '.join(counts)}." + "".join(
+        f" Look again at {_maths(t)}." for t in found.extra[:1]
+    )
+
+
+def _fault(answer: Any, expected: Any, tolerance: float) -> str:
+    wrong_kind = f"That is the wrong kind of object: the answer is {_kind(expected)}."
+    if _kind(answer) != _kind(expected):
+        return wrong_kind
+    if isinstance(expected, str):
+        answer, expected = answer.strip().casefold(), expected.strip().casefold()
+    if isinstance(expected, str | bool):
+        return "" if answer == expected else "That is not the right choice."
+    if isinstance(expected, list | tuple):
+        if len(answer) != len(expected):
+            return f"The list should have length {len(expected)}, not {len(answer)}."
+        answer, expected = dict(enumerate(answer, 1)), dict(enumerate(expected, 1))
+    if isinstance(expected, dict):
+        if answer.keys() != expected.keys():
+            return f"The keys should be `{list(expected)}`."
+        faults = {key: _fault(answer[key], value, tolerance) for key, value in expected.items()}
+        return " ".join(f"Entry `{key}`: {fault}" for key, fault in faults.items() if fault)
+    try:
+        return wrong_kind if answer is None else _formula_fault(answer, expected, tolerance)
+    except Exception:  # An answer can be anything at all, and the message might quote the key.
+        return "That is the wrong kind of object, or its free indices are not the ones asked for."
+
+
+@dataclass(frozen=True, repr=False)
+class Exercise:
+    """The key to an exercise: the answer, a general hint, and (wrong answer, advice) pairs.
+
+    Hints are Markdown. ``tolerance`` is relative, and applies when either number is a float.
+
+    >>> exercise = Exercise(12, hint="Count the orderings.", mistakes=[(8, "You left out the seagulls.")])
+    >>> exercise.check(-12)
+    ✗ Not yet. It has the opposite sign. Hint: Count the orderings.
+    """
+
+    expected: Any
+    hint: str = ""
+    _: KW_ONLY
+    mistakes: Sequence[tuple[Any, str]] = ()
+    tolerance: float = 1e-3
+
+    def __post_init__(self) -> None:
+        if _unanswered(self.expected) or _fault(self.expected, self.expected, self.tolerance):
+            raise InputError(
+                "The key must be a number, formula, operator or string, or a list or dict of them."
+            )
+        if any(not _fault(wrong, self.expected, self.tolerance) for wrong, _ in self.mistakes):
+            raise InputError("One of the anticipated mistakes equals the right answer: remove it.")
+
+    def check(self, answer: Any) -> _Feedback:
+        """Say how a student's answer stands. This never raises, so Run All goes on."""
+        if _unanswered(answer):
+            return _Feedback(False, "**Not answered yet.** Replace each `...` and run the cell again.")
+        if not (fault := _fault(answer, self.expected, self.tolerance)):
+            return _Feedback(True, "**✓ Right.**")
+        advice = (text for wrong, text in self.mistakes if not _fault(answer, wrong, self.tolerance))
+        general = f"{fault} **Hint:** {self.hint}" if self.hint else fault
+        return _Feedback(False, f"**✗ Not yet.** {next(advice, general)}")
+
+    def verify(self, solution: Any) -> None:
+        """Raise unless the solution is right. It shows nothing, because Run All unfolds a cell's output."""
+        if not (feedback := self.check(solution)).right:
+            raise CheckFailed(f"The solution does not match the exercise's key. {feedback}")
