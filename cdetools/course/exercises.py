@@ -67,6 +67,9 @@ def _formula_fault(answer: Any, expected: Any, tolerance: float) -> str:
             "That is not the value." if numbers else "It has the right form, but the wrong number in front."
         )
         return _factor_fault(found.ratio, 1e-12) or vague
+    if found.ratio is not None and found.ratio.free_symbols:
+        symbols = ", ".join(sorted(map(_maths, found.ratio.free_symbols)))
+        return f"It is off by an overall factor that depends on {symbols}."
     faults = {"missing": found.missing, "too many": found.extra, "with a wrong coefficient": found.different}
     counts = [f"{len(terms)} term{'s' * (len(terms) > 1)} {what}" for what, terms in faults.items() if terms]
     if numbers or not counts:

@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 from sympy import I, Rational, Symbol, pi, symbols
 
+from cdetools import D, G, field
 from cdetools.course.exercises import Exercise
 from cdetools.errors import CheckFailed, InputError
 
 x, y, z = symbols("x y z")
+U, GG = field("U"), G("a", "b") * G("a", "b")
 
 
 @pytest.mark.parametrize(
@@ -20,6 +22,8 @@ x, y, z = symbols("x y z")
         (0.9652, 0.965),
         (0.0, 1e-9),
         (I, 1j),
+        (G("a", "b"), D("a") * D("b") - D("b") * D("a")),
+        (GG / 2, 0.5 * G("c", "e") * G("c", "e")),
         ("hard", " Hard "),
         (False, False),
         ([1, x], (1, x)),
@@ -51,6 +55,13 @@ def test_right_answers(expected, answer):
         (x + y, x, "1 term missing"),
         (x, x + z, "1 term too many. Look again at"),
         (x + y, x + 3 * y, "1 term with a wrong coefficient"),
+        (G("a", "b"), G("b", "a"), "opposite sign"),
+        (GG + U, I * (GG + U), "yours is $i$ times"),
+        (GG / x**2, GG, "factor that depends on $x$"),
+        (GG + U, GG, "1 term missing"),
+        (GG, GG + U, "1 term too many. Look again at"),
+        (GG + U, GG - U, "1 term with a wrong coefficient"),
+        (G("a", "b"), GG, "free indices"),
         ("hard", "soft", "not the right choice"),
         (True, 1, "the answer is True or False"),
         (x, "x", "the answer is a formula or a number"),
@@ -65,7 +76,7 @@ def test_wrong_answers_are_diagnosed_and_fail_as_solutions(expected, answer, dia
         Exercise(expected).verify(answer)
 
 
-@pytest.mark.parametrize("expected", [x, 1.5, "a", [x], {"a": x}])
+@pytest.mark.parametrize("expected", [x, GG, 1.5, "a", [x], {"a": x}])
 @pytest.mark.parametrize("answer", [None, object(), print, np.arange(3), {1}, [[None]], Symbol])
 def test_the_self_check_never_raises(expected, answer):
     assert not Exercise(expected).check(answer).right
