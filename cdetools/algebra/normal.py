@@ -6,6 +6,7 @@ hold by themselves.
 
 from functools import lru_cache
 from itertools import groupby
+from typing import Any
 
 from cdetools.algebra.colour import reduce_colour
 from cdetools.algebra.dirac import DIRAC, drop_traceless, reduce_dirac
@@ -45,6 +46,18 @@ def open_form(terms: Terms) -> Terms:
 
 def normal_form(terms: Terms) -> Terms:
     return map_words(open_form(terms), _normal_word)
+
+
+def merge_alike(terms: Terms) -> Terms:
+    """Add up the words that are equal up to a sign, in the spelling of the first."""
+    first: dict[frozenset[Any], Terms] = {frozenset(): {}}
+
+    def spelling(word: Word) -> Terms:
+        form = normal_form({(word, ONE): 1})
+        first.setdefault(frozenset(scale(form, -1).items()), {(word, ONE): -1})
+        return first.setdefault(frozenset(form.items()), {(word, ONE): 1})
+
+    return map_words(terms, spelling)
 
 
 @lru_cache(1 << 14)

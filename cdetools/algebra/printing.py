@@ -7,13 +7,13 @@ import sympy
 from sympy import Add, Expr, I, Mul, pi
 from sympy.printing.latex import LatexPrinter
 
-from cdetools.algebra.letters import Word, gamma_head
+from cdetools.algebra.letters import Dot, Word, gamma_head
 from cdetools.algebra.names import latex_name
 from cdetools.algebra.spelling import LatexWord, plain_word
-from cdetools.algebra.symbols import i0
+from cdetools.algebra.symbols import alpha_s, i0
 from cdetools.algebra.terms import Terms, gather
 from cdetools.algebra.words import dimension
-from cdetools.algebra.zero import tidy
+from cdetools.algebra.zero import is_zero, tidy
 
 WIDTH = 74
 MOST_LINES = 24
@@ -27,13 +27,40 @@ class _Printer(LatexPrinter):
     def _print_Symbol(self, symbol: Any, style: str = "plain") -> str:  # noqa: N802
         return "i0" if symbol == i0 else latex_name(symbol.name)
 
+    def _print_Dot(self, product: Dot) -> str:  # noqa: N802
+        return str(product._latex(self))
+
+    def _print_Pow(self, power: Expr) -> str:  # noqa: N802
+        if isinstance(power.base, Dot) and power.exp.is_Integer and power.exp > 0:
+            left, right = power.base.vectors
+            text = self._print(power.base)
+            return f"{text[:-2]}^{{{2 * power.exp}}}" if left is right else f"{text}^{{{power.exp}}}"
+        return str(super()._print_Pow(power))
+
+    def _needs_mul_brackets(self, scalar: Expr, first: bool = False, last: bool = False) -> bool:
+        return not isinstance(scalar, Dot) and bool(super()._needs_mul_brackets(scalar, first, last))
+
     def _print_Add(self, scalar: Expr, order: Any = None) -> str:  # noqa: N802
         return join([_signed(x, self._print) for x in _summands(scalar)])
 
 
+def _depth(scalar: Expr) -> int:
+    """How many propagators a term has."""
+    below = (power for base, power in scalar.as_powers_dict().items() if base.is_Add and base.has(Dot))
+    return -sum(int(power) for power in below if power.is_Integer and power < 0)
+
+
+def _readable(scalar: Expr) -> Expr:
+    """A short sum of propagators stays a sum; anything else is factored."""
+    parts = Add.make_args(scalar)
+    if len(parts) < 7 and any(map(_depth, parts)) and not is_zero(scalar):
+        return min(scalar, tidy(scalar), key=lambda x: width(latex(x)) * (1 if x is scalar else 2))
+    return tidy(scalar)
+
+
 def _summands(scalar: Expr) -> list[Expr]:
     """SymPy's order, but led by a positive term: p² − M² and not −M² + p²."""
-    parts = sorted(scalar.as_ordered_terms(), key=lambda x: x.has(i0))
+    parts = sorted(scalar.as_ordered_terms(), key=lambda x: (x.has(i0), _depth(x)))
     first = next((x for x in parts if not x.could_extract_minus_sign() and not x.has(i0)), parts[0])
     first = next((x for x in parts if x == 1 and parts[0].is_Mul), first)
     return [first, *(x for x in parts if x is not first)]
@@ -49,7 +76,7 @@ def _signed(scalar: Expr, spell: Any = latex) -> str:
 
 def _shown(terms: Terms, ordered: bool) -> list[tuple[Word, Expr]]:
     """Each word with its coefficient. The product of two γ's is shown as −iσ."""
-    rows = [(word, tidy(x * (-I) ** sum(y[0] is gamma_head(2) for y in word))) for word, x in gather(terms).items()]
+    rows = [(word, _readable(x * (-I) ** sum(y[0] is gamma_head(2) for y in word))) for word, x in gather(terms).items()]
     return sorted((row for row in rows if row[1]), key=lambda row: dimension(row[0]) if ordered else 0)
 
 
@@ -68,7 +95,8 @@ def join(pieces: list[str]) -> str:
 
 
 def _under_inverse(terms: Terms) -> str:
-    return join([piece for word, scalar in _shown(terms, False) for piece in _term(scalar, word)])
+    rows = sorted(_shown(terms, False), key=lambda row: 0 if row[0] else -1 if row[1].has(Dot) else 1)
+    return join([piece for word, scalar in rows for piece in _term(scalar, word)])
 
 
 def _term(scalar: Expr, word: Word) -> list[str]:
@@ -76,25 +104,39 @@ def _term(scalar: Expr, word: Word) -> list[str]:
     text = str(LatexWord(word, _under_inverse))
     if scalar.is_Add and not text:
         return [piece for part in _summands(scalar) for piece in _term(part, ())]
-    common = sympy.factor_terms(scalar) if scalar.is_Add else scalar
+    common = sympy.factor_terms(scalar) if scalar.is_Add and not any(map(_depth, scalar.args)) else scalar
     sums = [x for x in Mul.make_args(common) if x.is_Add]
     if scalar.is_Add or (sums and width(latex(scalar)) + width(text) > WIDTH):
         longest = max(sums or [scalar], key=lambda x: width(latex(x)))
-        front = common / longest if sums else sympy.S.One
+        front = Mul(*(x for x in Mul.make_args(common) if x is not longest)) if sums else sympy.S.One
         inner = _term(longest, ())
         inner[0] = factor(front) + r" \Big(" + join(inner[:1])
-        return [*inner[:-1], inner[-1] + r"\Big)", rf"\, {text}"]
-    return [rf"{factor(scalar)}\, {text}" if text else _signed(scalar)]
+        return [*inner[:-1], inner[-1] + r"\Big)", text and rf"\, {text}"][: len(inner) + bool(text)]
+    if text and scalar.has(sympy.log) and not sums:
+        # (1/12) ln μ²/M² reads better than a logarithm on top of a fraction.
+        front, logs = scalar.as_independent(sympy.log, as_Add=False)
+        return [rf"{factor(front)} {latex(logs)}\, {text}"]
+    return [f"{factor(scalar)} {text}" if text else _signed(scalar)]
 
 
 def factor(scalar: Expr) -> str:
-    return {1: "+ ", -1: "- "}.get(scalar) or _signed(scalar)
+    return {1: "+ ", -1: "- "}.get(scalar) or _signed(scalar) + r"\,"
+
+
+def scalar_pieces(scalar: Expr) -> list[str]:
+    """A scalar as it was typed, in pieces of LaTeX."""
+    return _rows([((), scalar)], False)
 
 
 def pieces(terms: Terms, ordered: bool = False) -> list[str]:
-    """A sum as pieces of LaTeX, with the loop factor 1/(4π)² taken out."""
-    rows = _shown(terms, ordered)
+    """A sum as pieces of LaTeX."""
+    return _rows(_shown(terms, ordered), ordered)
+
+
+def _rows(rows: list[tuple[Word, Expr]], ordered: bool) -> list[str]:
+    """The loop factor 1/(4π)² is taken out, and a very long sum is cut short."""
     loops = {part.as_powers_dict().get(pi) for _, x in rows for part in Add.make_args(x)} == {-2}
+    loops = loops and not any(x.has(alpha_s) for _, x in rows)
     found: list[str] = []
     for n, (word, scalar) in enumerate(rows):
         if sum(map(width, found)) > WIDTH * MOST_LINES:
@@ -102,7 +144,7 @@ def pieces(terms: Terms, ordered: bool = False) -> list[str]:
             break
         if ordered and n and dimension(word) > dimension(rows[n - 1][0]) and len(rows) > 3:
             found.append(BREAK)
-        found += _term(Add(*(16 * pi**2 * x for x in Add.make_args(scalar))) if loops else scalar, word)
+        found += _term(Add(*(Mul(16, pi**2, x) for x in Add.make_args(scalar))) if loops else scalar, word)
     found = [join(found[:1]), *found[1:]]
     return enclose(r"\frac{1}{(4\pi)^2}", found) if loops else found
 

@@ -66,8 +66,15 @@ class Traces(list[Trace]):
     """A list of traces, displayed as their sum."""
 
     def evaluate(self, method: str = "simplified", hard: Iterable[Any] | None = None) -> Action:
-        """Their sum."""
-        return sum((trace.evaluate(method, hard) for trace in self), Action({}, False))  # type: ignore[return-value]
+        """Their sum. Traces over one field are added first, since their spurious poles cancel only together."""
+        merged: dict[Any, Trace] = {}
+        for n, trace in enumerate(self):
+            key = n if trace.is_determinant else trace._kind
+            if not trace.is_determinant:
+                total = trace.factor * trace.operator + (merged[key].operator if key in merged else 0)
+                trace = replace(trace, factor=S.One, operator=total)
+            merged[key] = trace
+        return sum((x.evaluate(method, hard) for x in merged.values()), Action({}, False))  # type: ignore[return-value]
 
     def _latex(self, printer: Any = None) -> str:
         pieces = [trace._latex() for trace in self]

@@ -10,7 +10,7 @@ from cdetools.algebra import printing
 from cdetools.algebra.arguments import check_order
 from cdetools.algebra.build import inverse, projector
 from cdetools.algebra.letters import Head, Letter, Word
-from cdetools.algebra.normal import normal_form
+from cdetools.algebra.normal import merge_alike, normal_form
 from cdetools.algebra.operator import Operator, head_of, operator
 from cdetools.algebra.spelling import LatexWord
 from cdetools.algebra.symbols import g
@@ -171,7 +171,7 @@ def _in_field_strengths(entry: Terms, boson: Head) -> Terms:
         component = (L.STRENGTH.but(derivatives=letter[0].derivatives), *letter[1:], "#c")
         return term((L.F_ABC, LEFT["C"], RIGHT["C"], "#c"), component, times=-g)
 
-    return add(subtract(entry, loose), map_letters(strength, on_adjoint) if boson is gluon._head else {})
+    return merge_alike(add(subtract(entry, loose), map_letters(strength, on_adjoint) if boson is gluon._head else {}))
 
 
 def invert(terms: Terms, kind: Head) -> Operator:

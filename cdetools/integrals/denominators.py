@@ -24,6 +24,11 @@ def variables(scalar: Expr) -> list[Expr]:
     return sorted((x for x in scalar.atoms(Dot) if P in x.vectors), key=lambda x: (x != P2, x.name))
 
 
+@lru_cache(1 << 10)
+def constant_term(form: Expr) -> Expr:
+    return form.xreplace(dict.fromkeys([*variables(form), i0], S.Zero))
+
+
 @lru_cache(1 << 12)
 def factored(scalar: Expr) -> tuple[Expr, Powers]:
     """A rational function of p as a constant times powers of monic affine forms."""
@@ -59,9 +64,8 @@ def _affine_factors(base: Expr) -> list[tuple[Expr, int]]:
 
 
 def _monic(base: Expr, lead: Expr, names: list[Expr]) -> Expr:
-    rest = base.xreplace(dict.fromkeys([*names, i0], 0))
     parts = [sympy.cancel(base.diff(x) / lead) * x for x in names]
-    return assemble(monomials(sympy.Add(*parts, sympy.cancel(rest / lead))))
+    return assemble(monomials(sympy.Add(*parts, sympy.cancel(constant_term(base) / lead))))
 
 
 def _ordered(powers: dict[Expr, int]) -> Powers:
@@ -92,9 +96,12 @@ def _relation(forms: tuple[Expr, ...]) -> tuple[list[Expr], Expr] | None:
 def partial_fractions(powers: Powers) -> Terms:
     """A sum, keyed by Powers, in which the denominators and numerators of each term are independent."""
     below = tuple(form for form, power in powers if power > 0)
-    if len(below) > 1 and (relation := _relation(below)):
+    # On-shell propagators of one velocity combine into p², whether or not it is there already.
+    on_shell = all(form.has(P2) and not constant_term(form) for form in below)
+    forms = tuple(dict.fromkeys([P2, *below])) if on_shell else below
+    if len(below) > 1 and (relation := _relation(forms)):
         weights, total = relation
-        used = [(x, form) for x, form in zip(weights, below, strict=True) if x]
+        used = [(x, form) for x, form in zip(weights, forms, strict=True) if x]
         if constant := sympy.factor(total.xreplace({i0: 0})):
             steps = [(x / constant, [(form, -1)]) for x, form in used]
         elif total and not any(form.has(P2) for _, form in used):

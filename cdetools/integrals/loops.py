@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 import sympy
-from sympy import Expr, Mul, S
+from sympy import Expr, Mul
 
 from cdetools.algebra.calculus import slots_of
 from cdetools.algebra.dirac import reduce_dirac
@@ -17,7 +17,7 @@ from cdetools.algebra.terms import Terms, by_word, heads, map_words, prune, put
 from cdetools.algebra.words import labels
 from cdetools.errors import IntegralError
 from cdetools.integrals import masters
-from cdetools.integrals.denominators import P2, Powers, factored, partial_fractions, variables
+from cdetools.integrals.denominators import P2, Powers, constant_term, factored, partial_fractions, variables
 from cdetools.integrals.recoil import RecoilIntegral
 from cdetools.integrals.tensors import symmetric_tensor, with_slots
 
@@ -50,12 +50,7 @@ def integrate_terms(terms: Terms) -> Terms:
 
 
 def _is_shifted_linear(form: Expr) -> bool:
-    return not form.has(P2) and _constant(form) != 0
-
-
-@lru_cache(1 << 10)
-def _constant(form: Expr) -> Expr:
-    return form.xreplace(dict.fromkeys([*variables(form), i0], S.Zero))
+    return not form.has(P2) and constant_term(form) != 0
 
 
 @lru_cache(1 << 14)
@@ -82,12 +77,12 @@ def _family(powers: Powers, rank: int) -> Iterator[Structure]:
     if len(below) == 1 and not heavy:
         if rank % 2 == 0:
             yield (), masters.vacuum(below[0][1], _mass_squared(below[0][0]), rank // 2)
-    elif len(linear) == 1 and not heavy and not (_constant(linear[0][0]) and _constant(quadratic[0][0])):
+    elif len(linear) == 1 and not heavy and not (constant_term(linear[0][0]) and constant_term(quadratic[0][0])):
         (form, k), (velocity, _) = linear[0], _direction(linear[0][0])
-        scales = _mass_squared(quadratic[0][0]), _constant(form), int(form.diff(i0))
+        scales = _mass_squared(quadratic[0][0]), constant_term(form), int(form.diff(i0))
         for pairs, along in splits:
             yield (velocity,) * along, masters.linear(quadratic[0][1], k, *scales, pairs, along)
-    elif linear or len(heavy) > 2 or any(_constant(form) for form, _ in below):
+    elif linear or len(heavy) > 2 or any(constant_term(form) for form, _ in below):
         raise IntegralError(
             f"No formula for an integral over {Mul(*(form**-n for form, n in below))}, which has too many scales or "
             "velocities. Expand in the smaller scales with hard=[...], or set them to zero."
@@ -113,7 +108,7 @@ def _two_velocities(massless: int, heavy: list[tuple[Expr, int]], splits: list[t
 
 
 def _mass_squared(form: Expr) -> Expr:
-    mass_squared = -_constant(form)
+    mass_squared = -constant_term(form)
     if mass_squared.is_negative or (mass_squared.is_Mul and mass_squared.could_extract_minus_sign()):
         raise IntegralError(f"A propagator has the negative squared mass {mass_squared}. The stable sign is D² + M².")
     if sympy.I in mass_squared.atoms() or mass_squared.has(epsilon, d):
