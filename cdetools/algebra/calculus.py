@@ -9,7 +9,7 @@ from sympy import Expr, Mul
 
 from cdetools.algebra.letters import DP, METRIC, PARTIAL, Dot, Label, Letter, P, Vector, Word
 from cdetools.algebra.normal import with_derivative
-from cdetools.algebra.scalars import ONE
+from cdetools.algebra.scalars import ONE, assemble
 from cdetools.algebra.shorthands import inverse_head, spell_out
 from cdetools.algebra.terms import (
     Terms,
@@ -85,7 +85,9 @@ def gradient(terms: Terms, vector: Vector, index: Label) -> Terms:
     total: Terms = {}
     for (word, monomial), weight in terms.items():
         if any(x[0].payload and mentions(dict(x[0].payload), vector) for x in word):
-            raise InputError(f"Cannot differentiate with respect to {vector} under an inverse. Expand it first.")
+            raise InputError(
+                f"Cannot differentiate with respect to {vector} under an inverse. Expand it first."
+            )
         for slot in slots_of(word, vector):
             new, scalar = contract(fill(word, {slot: index}))
             put(total, new, weight, monomial, scalar)
@@ -110,6 +112,8 @@ def compose(left: Terms, right: Terms, dim: float = inf, on_one: bool = False) -
 
     With `on_one` the product acts on the unit function, so no ∂/∂p is left over.
     """
+    if len(left) == 1 and not (only := next(iter(left)))[0]:
+        return scale(right if dim == inf else truncate(right, dim), assemble([(only[1], left[only])]))
     if not any(DP in letter for word, _ in left for letter in word):
         return multiply(left, right, dim)
     by_order: dict[int, Terms] = {}
@@ -122,7 +126,9 @@ def compose(left: Terms, right: Terms, dim: float = inf, on_one: bool = False) -
     parts = []
     for order in range(max(by_order) + 1):
         parts.append(multiply(by_order.get(order, {}), right, dim))
-        lowest = min((dimension(w) for n, part in by_order.items() if n > order for w, _ in part), default=None)
+        lowest = min(
+            (dimension(w) for n, part in by_order.items() if n > order for w, _ in part), default=None
+        )
         right = {} if lowest is None else gradient(truncate(right, dim - lowest), P, f"∂{order}")
     return add(*parts)
 
@@ -131,7 +137,9 @@ def map_payloads(terms: Terms, image: Callable[[Terms], Terms]) -> Terms:
     """Apply a map to what stands under each inverse."""
     if not any(has(word, "inverse") for word, _ in terms):
         return terms
-    return map_letters(terms, lambda x: term((inverse_head(image(dict(x[0].payload))),)) if x[0].payload else None)
+    return map_letters(
+        terms, lambda x: term((inverse_head(image(dict(x[0].payload))),)) if x[0].payload else None
+    )
 
 
 def map_scalars(terms: Terms, image: Callable[[Expr], Expr]) -> Terms:
@@ -159,11 +167,11 @@ def substitute_vector(terms: Terms, vector: Vector, component: Callable[[str], T
         slots = {slot: f"#v{n}" for n, slot in enumerate(slots_of((letter,), vector))}
         return product([*map(along, slots.values()), term(*fill((letter,), dict(slots)))])
 
-    terms = map_payloads(spell_out(terms, "perp", "projector"), lambda x: substitute_vector(x, vector, component))
+    terms = map_payloads(
+        spell_out(terms, "perp", "projector"), lambda x: substitute_vector(x, vector, component)
+    )
     return map_letters(map_monomials(terms, in_scalar), in_letter)
 
 
 def _expand_sums(factor: Expr) -> Expr:
     return factor.base.expand() ** factor.exp if factor.is_Pow else factor
-
-

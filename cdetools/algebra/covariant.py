@@ -21,7 +21,9 @@ def covariant_form(form: Terms) -> Terms:
     sectors: dict[Any, Terms] = {}
     for key, weight in form.items():
         sectors.setdefault(_sector(key[0]), {})[key] = weight
-    return add(*(_rewrite(terms, *sector) for sector, terms in track(list(sectors.items()), "covariant basis")))
+    return add(
+        *(_rewrite(terms, *sector) for sector, terms in track(list(sectors.items()), "covariant basis"))
+    )
 
 
 def _sector(word: Word) -> tuple[Any, ...]:
@@ -61,7 +63,9 @@ def _essential(form: Terms) -> Terms:
 
     def has_square(word: Word) -> bool:
         ring = [letter for letter in word if letter[0] is D or letter[0].is_function]
-        return any(x == y and x[0] is D and type(x[1]) is int for x, y in zip(ring, ring[1:] + ring[:1], strict=True))
+        return any(
+            x == y and x[0] is D and type(x[1]) is int for x, y in zip(ring, ring[1:] + ring[:1], strict=True)
+        )
 
     return select(form, lambda word: not has_square(word))
 
@@ -100,7 +104,9 @@ def _contractions(matrices: Pattern, pattern: Pattern, outside: tuple[Label, ...
             yield tuple((x[0].but(partial=False), *x[1:]) for x in least)
 
 
-def _fillings(runs: list[Any], slots: list[Any], outside: tuple[Label, ...], last: Any) -> Iterator[list[Any]]:
+def _fillings(
+    runs: list[Any], slots: list[Any], outside: tuple[Label, ...], last: Any
+) -> Iterator[list[Any]]:
     """Fill the first empty slot in each way. Within a run the order is immaterial, so choices only rise."""
     if None not in slots:
         if not outside:

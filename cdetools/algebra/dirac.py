@@ -6,7 +6,7 @@ from functools import lru_cache
 from cdetools.algebra.letters import GAMMA5, METRIC, Head, Label, Vector, Word, gamma_head
 from cdetools.algebra.scalars import ONE
 from cdetools.algebra.shorthands import spell_out
-from cdetools.algebra.terms import UNIT, Terms, add, has, map_words, put, scale, select, term
+from cdetools.algebra.terms import UNIT, Terms, add, has, heads, map_words, put, scale, select, term
 from cdetools.algebra.words import contract, label_key, labels, parity, relabel
 from cdetools.errors import SchemeError
 
@@ -22,7 +22,8 @@ def is_matrix(head: Head) -> bool:
 
 def reduce_dirac(terms: Terms) -> Terms:
     """Leave one antisymmetrised product between any two spinors, with v̸h = ±h used up."""
-    return map_words(spell_out(terms, "perp", "projector"), _reduce_word)
+    terms = spell_out(terms, "perp", "projector")
+    return map_words(terms, _reduce_word) if any(x.spinor or x.kind in DIRAC for x in heads(terms)) else terms
 
 
 @lru_cache(1 << 14)
@@ -37,7 +38,9 @@ def _reduce_word(word: Word) -> Terms:
         string = tuple(x for x in word[start + 1 : stop] if x[0].kind in DIRAC)
         others = tuple(x for x in word[start + 1 : stop] if x[0].kind not in DIRAC) + word[stop : stop + 1]
         # Standard names for the indices let one reduced string serve many words.
-        names = {x: f"{n:02}" for n, x in enumerate(dict.fromkeys(labels(string))) if not isinstance(x, Vector)}
+        names = {
+            x: f"{n:02}" for n, x in enumerate(dict.fromkeys(labels(string))) if not isinstance(x, Vector)
+        }
         back = {name: label for label, name in names.items()}
         grown: Terms = {}
         for (new, a), x in _reduce_string(relabel(string, names), left, right).items():
@@ -129,7 +132,9 @@ def trace_dirac(terms: Terms) -> Terms:
     reduced = drop_traceless(reduce_dirac(terms))
     for word, _ in reduced:
         if any(x[0].spinor or (x[0].kind == "inverse" and is_matrix(x[0])) for x in word):
-            raise SchemeError("A Dirac trace needs a closed line of γ matrices, with no spinor or inverse on it.")
+            raise SchemeError(
+                "A Dirac trace needs a closed line of γ matrices, with no spinor or inverse on it."
+            )
         if has(word, "gamma5"):
             raise SchemeError(
                 "The trace of one γ₅ with four or more γ matrices needs a scheme: a γ₅ that anticommutes in d "

@@ -63,7 +63,9 @@ def _act(word: Word, abelian: bool) -> Terms:
             elif letter[0].kind == "G":
                 state = _rotate(state, _jets(letter, abelian), abelian)
             else:
-                state = {new + old: x * y for new, x in _jets(letter, abelian).items() for old, y in state.items()}
+                state = {
+                    new + old: x * y for new, x in _jets(letter, abelian).items() for old, y in state.items()
+                }
         for raw, weight in state.items():
             count = sum(letter[0].bare is _CONNECTION for letter in raw)
             for monomial, size in _coupling(factor, count, abelian):
@@ -144,7 +146,9 @@ def _rotate(state: Counts, matrix: Counts, abelian: bool) -> Counts:
     total: Counts = Counter()
     for word, count in state.items():
         for n, (kind, *_) in enumerate(word):
-            if not (kind.is_function or kind.kind in ("probe", "end")) or (abelian and kind.colour == "matrix"):
+            if not (kind.is_function or kind.kind in ("probe", "end")) or (
+                abelian and kind.colour == "matrix"
+            ):
                 continue
             for new, size in matrix.items():
                 if kind.colour in ("column", "matrix"):
@@ -226,7 +230,9 @@ def act_on_one(terms: Terms) -> Terms:
         state: Counts = {(): 1}
         for letter in reversed(word):
             is_derivative = letter[0] is L.PARTIAL
-            state = _partial(state, letter[1]) if is_derivative else {(letter, *x): n for x, n in state.items()}
+            state = (
+                _partial(state, letter[1]) if is_derivative else {(letter, *x): n for x, n in state.items()}
+            )
         return add(*(scale(term(*new), count) for new, count in state.items()))
 
     return map_words(terms, act)

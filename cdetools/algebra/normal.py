@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import Any
 
 from cdetools.algebra.colour import reduce_colour
-from cdetools.algebra.dirac import DIRAC, drop_traceless, reduce_dirac
+from cdetools.algebra.dirac import DIRAC, drop_traceless, is_matrix, reduce_dirac
 from cdetools.algebra.letters import METRIC, PARTIAL, D, Head, Letter, Word, head
 from cdetools.algebra.scalars import ONE
 from cdetools.algebra.shorthands import inverse_head, spell_out
@@ -19,6 +19,7 @@ from cdetools.algebra.terms import (
     add,
     gather,
     has,
+    heads,
     map_letters,
     map_words,
     product,
@@ -34,10 +35,12 @@ from cdetools.algebra.words import (
     named,
     renumber,
     rotations,
+    sort_labels,
     word_key,
 )
 
 CONSTANT = ("metric", "f", "delta", "trace", "soft")
+_NOT_ROTATED = frozenset({"metric", "soft", *DIRAC})
 
 
 def open_form(terms: Terms) -> Terms:
@@ -46,6 +49,21 @@ def open_form(terms: Terms) -> Terms:
 
 def normal_form(terms: Terms) -> Terms:
     return map_words(open_form(terms), _normal_word)
+
+
+def use_symmetries(terms: Terms) -> Terms:
+    """Order the indices of antisymmetric letters, so that G_ba joins G_ab and G_aa goes."""
+    return (
+        map_words(terms, _ordered_labels)
+        if any(x.symmetry < 0 and x.is_function for x in heads(terms))
+        else terms
+    )
+
+
+@lru_cache(1 << 15)
+def _ordered_labels(word: Word) -> Terms:
+    sign, ordered = sort_labels(word)
+    return {(ordered, ONE): sign} if sign else {}
 
 
 def merge_alike(terms: Terms) -> Terms:
@@ -75,7 +93,11 @@ def _leading(terms: Terms) -> Word:
     """The word that an inverse is taken to cancel: of those with fewest fields, the one with most D's."""
     return max(
         (word for word, _ in terms),
-        key=lambda word: (not any(x[0].is_function or x[0].payload for x in word), dimension(word), word_key(word)),
+        key=lambda word: (
+            not any(x[0].is_function or x[0].payload for x in word),
+            dimension(word),
+            word_key(word),
+        ),
     )
 
 
@@ -154,16 +176,16 @@ def is_free(kind: Head) -> bool:
 
 def cyclic_form(terms: Terms) -> Terms:
     """The normal form under ∫ tr, for free letters: rotating a word is cyclicity and integration by parts."""
-    if any(has(word, *DIRAC, "perp", "projector") for word, _ in terms):
+    if any(map(is_matrix, heads(terms))):
         terms = drop_traceless(reduce_dirac(terms))
     return map_words(open_form(terms), least_rotation)
 
 
 def least_rotation(word: Word) -> Terms:
-    if not has(word, "metric", "soft", *DIRAC):
+    if _NOT_ROTATED.isdisjoint([letter[0].kind for letter in word]):
         return {(_least_plain_rotation(word), ONE): 1}
     fixed = tuple(letter for letter in word if letter[0].kind in ("soft", *DIRAC))
-    moving = tuple(letter for letter in word if letter[0].kind not in ("metric", "soft", *DIRAC))
+    moving = tuple(letter for letter in word if letter[0].kind not in _NOT_ROTATED)
     metrics = [[(letter,)] for letter in word if letter[0] is METRIC]
     sign, least = least_spelling([metrics, [[fixed]], [rotations(moving)]])
     return {(least, ONE): sign} if sign else {}
@@ -171,14 +193,16 @@ def least_rotation(word: Word) -> Terms:
 
 def _least_plain_rotation(word: Word) -> Word:
     """Write each contraction as the distance to its partner: that does not change when the word turns."""
-    flat = [label for letter in word for label in letter[1:]]
-    codes = [chr(0) + str(label) + chr(type(label) is str) if type(label) is not int else "" for label in flat]
-    first: dict[int, int] = {}
-    for at, label in enumerate(flat):
-        if type(label) is int and (other := first.setdefault(label, at)) != at:
+    flat = [x for letter in word for x in letter]
+    codes, first = [""] * len(flat), {}  # type: ignore[var-annotated]
+    for at, x in enumerate(flat):
+        if type(x) is Head:
+            codes[at] = x.key
+        elif type(x) is not int:
+            codes[at] = f"{x}{type(x) is str}"
+        elif (other := first.setdefault(x, at)) != at:
             codes[other], codes[at] = chr(at - other), chr(len(flat) - at + other)
-    slots = iter(codes)
-    text = [letter[0].key + "".join([next(slots) for _ in letter[1:]]) for letter in word]
-    lowest = min(text, default="")
-    start = min((n for n, x in enumerate(text) if x == lowest), key=lambda n: text[n:] + text[:n], default=0)
+    starts = [at for at, x in enumerate(flat) if type(x) is Head]
+    turns = [codes[at:] + codes[:at] for at in starts]
+    start = turns.index(min(turns)) if turns else 0
     return renumber(word[start:] + word[:start])

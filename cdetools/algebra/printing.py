@@ -20,7 +20,16 @@ MOST_LINES = 24
 #: Starts a new line, where one dimension ends and the next begins.
 BREAK = ""
 _TOKEN_WIDTHS = dict.fromkeys(r"\left \right \Big \big \mathrm \text \operatorname \bar \not \!".split(), 0.0)
-_TOKEN_WIDTHS |= {"+": 2.2, "-": 2.2, "=": 2.4, r"\,": 0.3, r"\frac": 0.7, r"\ln": 2.0, r"\int": 2.0, "M": 1.8}
+_TOKEN_WIDTHS |= {
+    "+": 2.2,
+    "-": 2.2,
+    "=": 2.4,
+    r"\,": 0.3,
+    r"\frac": 0.7,
+    r"\ln": 2.0,
+    r"\int": 2.0,
+    "M": 1.8,
+}
 
 
 class _Printer(LatexPrinter):
@@ -76,7 +85,10 @@ def _signed(scalar: Expr, spell: Any = latex) -> str:
 
 def _shown(terms: Terms, ordered: bool) -> list[tuple[Word, Expr]]:
     """Each word with its coefficient. The product of two γ's is shown as −iσ."""
-    rows = [(word, _readable(x * (-I) ** sum(y[0] is gamma_head(2) for y in word))) for word, x in gather(terms).items()]
+    rows = [
+        (word, _readable(x * (-I) ** sum(y[0] is gamma_head(2) for y in word)))
+        for word, x in gather(terms).items()
+    ]
     return sorted((row for row in rows if row[1]), key=lambda row: dimension(row[0]) if ordered else 0)
 
 
@@ -86,7 +98,9 @@ def plain(terms: Terms, ordered: bool = False) -> str:
         negative = scalar.could_extract_minus_sign() and not scalar.is_Add
         size, text = -scalar if negative else scalar, plain_word(word, plain)
         number = f"({size})" if size.is_Add and text else str(size)
-        parts.append(f"{'-' if negative else '+'} " + (text if size == 1 and text else f"{number} {text}".strip()))
+        parts.append(
+            f"{'-' if negative else '+'} " + (text if size == 1 and text else f"{number} {text}".strip())
+        )
     return join(parts).replace("+ -", "- ")
 
 

@@ -32,11 +32,13 @@ def _expand(monomial: Expr, x: Expr, order: int) -> dict[int, Expr]:
     lowest, regular = 0, []
     for factor in Mul.make_args(monomial):
         base, power = factor.as_base_exp()
-        if power.is_Integer and base.has(x) and base.is_polynomial(x):
-            polynomial = sympy.Poly(base, x)
-            (degree,), rest = polynomial.terms_gcd()
-            lowest, factor = lowest + degree * int(power), rest.as_expr() ** power
-        regular.append(factor)
+        if not (power.is_Integer and base.has(x) and base.is_rational_function(x)):
+            regular.append(factor)
+            continue
+        for polynomial, exponent in zip(base.as_numer_denom(), (power, -power), strict=True):
+            (degree,), rest = sympy.Poly(polynomial, x).terms_gcd()
+            lowest += degree * int(exponent)
+            regular.append(rest.as_expr() ** exponent)
     size = order - lowest + 1
     total = [S.One] + [S.Zero] * size
     for factor in regular:

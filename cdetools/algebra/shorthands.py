@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from cdetools.algebra.letters import D_PERP, GAMMA, METRIC, PARTIAL, D, G, Head, Letter, Word, head
 from cdetools.algebra.scalars import ONE, Weight
-from cdetools.algebra.terms import Terms, map_words, put
+from cdetools.algebra.terms import Terms, heads, map_words, put
 from cdetools.algebra.words import contract
 
 
@@ -15,13 +15,17 @@ def inverse_head(terms: Terms) -> Head:
 
 def spell_out(terms: Terms, *kinds: str) -> Terms:
     """Expand the shorthands of the given kinds: "perp", "projector", "G" and "closed"."""
-    if not any(_is_shorthand(x, kinds) for x in {letter[0] for word, _ in terms for letter in word}):
+    if not any(_is_shorthand(x, kinds) for x in heads(terms)):
         return terms
     return map_words(terms, lambda word: _spell_word(word, kinds))
 
 
 def _is_shorthand(head: Head, kinds: tuple[str, ...]) -> bool:
-    return "closed" in kinds and not head.commutes and not head.partial if head.derivatives else head.kind in kinds
+    return (
+        "closed" in kinds and not head.commutes and not head.partial
+        if head.derivatives
+        else head.kind in kinds
+    )
 
 
 def _spell_word(word: Word, kinds: tuple[str, ...]) -> Terms:

@@ -9,8 +9,21 @@ from cdetools.algebra.names import latex_name
 from cdetools.algebra.terms import Terms
 from cdetools.algebra.words import labels
 
-_DUMMIES = {"L": "mu nu rho sigma lambda kappa tau alpha beta xi omega zeta".split(), "C": "abcde", "F": "ijkl"}
-_AS_GREEK = {"a": "alpha", "b": "beta", "c": "kappa", "e": "tau", "m": "mu", "n": "nu", "r": "rho", "s": "sigma"}
+_DUMMIES = {
+    "L": "mu nu rho sigma lambda kappa tau alpha beta xi omega zeta".split(),
+    "C": "abcde",
+    "F": "ijkl",
+}
+_AS_GREEK = {
+    "a": "alpha",
+    "b": "beta",
+    "c": "kappa",
+    "e": "tau",
+    "m": "mu",
+    "n": "nu",
+    "r": "rho",
+    "s": "sigma",
+}
 
 
 def slash(symbol: str) -> str:
@@ -53,11 +66,29 @@ def plain_word(word: Word, inside: Callable[[Terms], str]) -> str:
     return " ".join(filter(None, (spell(*letter) for letter in word))).replace("( ", "(").replace(" )", ")")
 
 
+def _with_vectors_outside(word: Word) -> Word:
+    """G_μν v^ν reads better than G_μv. Every ∂/∂p goes to the far right, where it stands in any case."""
+    fresh, before, letters, after = count(len(labels(word))), [], [], []
+    for kind, *indices in word:
+        if kind is L.METRIC and L.DP in indices:
+            other = indices[indices[0] is L.DP]
+            label = next(fresh) if isinstance(other, Vector) else other
+            after += [(L.METRIC, label, other)] * (label is not other) + [(L.METRIC, label, L.DP)]
+            continue
+        is_tensor = kind.is_function or (kind.kind == "gamma" and len(indices) > 1)
+        for n, label in enumerate(indices):
+            if label is L.DP or (is_tensor and n >= kind.derivatives and isinstance(label, Vector)):
+                indices[n] = next(fresh)
+                (after if label is L.DP else before).append((L.METRIC, indices[n], label))
+        letters.append((kind, *indices))
+    return (*before, *letters, *sorted(after, key=lambda letter: letter[2] is L.DP))
+
+
 class LatexWord:
     """Of a contracted pair, the first index is written lower and the second upper."""
 
     def __init__(self, word: Word, inside: Callable[[Terms], str]) -> None:
-        self.word, self.inside = word, inside
+        self.word, self.inside = (word := _with_vectors_outside(word)), inside
         self.names = {label: latex_name(name) for label, name in _index_names(word, greek=True).items()}
         self.seen: set[Label] = set()
 
@@ -88,10 +119,14 @@ class LatexWord:
             placed.append(("^" if kind == "C" or label in self.seen else "_", self.names[label]))
             if type(label) is int:
                 self.seen.add(label)
-        groups = [side + "{" + " ".join(x for _, x in run) + "}" for side, run in groupby(placed, lambda x: x[0])]
+        groups = [
+            side + "{" + " ".join(x for _, x in run) + "}" for side, run in groupby(placed, lambda x: x[0])
+        ]
         if len(groups) == 2 and slots[-1] == "C":
             return f"{{{symbol}}}" + "".join(groups)
-        return (f"{{{symbol}}}" if groups and ("_" in symbol or "^" in symbol) else symbol) + "{}".join(groups)
+        return (f"{{{symbol}}}" if groups and ("_" in symbol or "^" in symbol) else symbol) + "{}".join(
+            groups
+        )
 
     def _along(self, symbol: str, label: Label) -> str:
         if isinstance(label, Vector):
@@ -109,7 +144,9 @@ class LatexWord:
         if kind.name == "gamma" and len(kind.slots) == 1 + (kind.kind == "perp"):
             perp = _perp(indices[1]) if kind.kind == "perp" else ""
             is_slashed = isinstance(indices[0], Vector)
-            return slash(_vector(indices[0])) + perp if is_slashed else self._along(r"\gamma" + perp, indices[0])
+            return (
+                slash(_vector(indices[0])) + perp if is_slashed else self._along(r"\gamma" + perp, indices[0])
+            )
         if kind.kind in ("D", "partial", "perp"):
             symbol = r"\partial" if kind is L.PARTIAL else "D" + (_perp(indices[1]) if indices[1:] else "")
             return self._along(symbol, indices[0])

@@ -20,7 +20,7 @@ def labels(word: Word) -> list[Label]:
     return [label for letter in word for label in letter[1:]]
 
 
-@lru_cache(1 << 16)
+@lru_cache(1 << 15)
 def profile(word: Word) -> tuple[int, frozenset[str], float]:
     """The number of contracted pairs, the free indices and the mass dimension."""
     found = labels(word)
@@ -33,18 +33,14 @@ def dimension(word: Word) -> float:
 
 
 def relabel(word: Word, new: dict[Any, Any]) -> Word:
-    return tuple((letter[0], *[new.get(label, label) for label in letter[1:]]) for letter in word)
+    # A head is never a key, so it passes through with the labels that stay.
+    return tuple([tuple(map(new.get, letter, letter)) for letter in word])
 
 
 def renumber(word: Word) -> Word:
     """Number the contracted pairs by first appearance."""
-    new: dict[int, int] = {}
-    return tuple(
-        [
-            (letter[0], *[new.setdefault(x, len(new)) if type(x) is int else x for x in letter[1:]])
-            for letter in word
-        ]
-    )
+    pairs = dict.fromkeys([label for letter in word for label in letter if type(label) is int])
+    return relabel(word, dict(zip(pairs, count())))
 
 
 def named(word: Word, avoid: Iterable[str] = ()) -> Word:
@@ -54,17 +50,19 @@ def named(word: Word, avoid: Iterable[str] = ()) -> Word:
     return relabel(word, {x: next(names) for x in dict.fromkeys(labels(word)) if type(x) is int})
 
 
+@lru_cache(1 << 15)
 def contract(word: Word) -> tuple[Word, Expr]:
     """Contract repeated indices and absorb metrics. Returns the word and the scalar that falls out."""
     word = _pair_up(word)
-    if not any(letter[0] is METRIC or letter[0] is DELTA for letter in word):
+    tensors = [letter for letter in word if letter[0] is METRIC or letter[0] is DELTA]
+    if not tensors:
         return renumber(word), ONE
-    scalar, kept, rest = ONE, [], list(word)
-    while at := [n for n, letter in enumerate(rest) if letter[0] is METRIC or letter[0] is DELTA]:
-        tensor, *ends = rest.pop(at[0])
+    scalar, kept, rest = ONE, [], tuple(x for x in word if x[0] is not METRIC and x[0] is not DELTA)
+    while tensors:
+        tensor, *ends = tensors.pop()
         a, b = sorted(ends, key=label_key)
         if type(a) is int and a != b:
-            rest = list(relabel(tuple(rest), {a: b}))
+            tensors, rest = list(relabel(tuple(tensors), {a: b})), relabel(rest, {a: b})
         elif tensor is METRIC and type(a) is int:
             scalar *= d
         elif type(a) is type(b) is Vector and DP not in ends:
@@ -75,21 +73,24 @@ def contract(word: Word) -> tuple[Word, Expr]:
 
 
 def _pair_up(word: Word) -> Word:
-    kinds: dict[str, str] = {}
+    names = [label for letter in word for label in letter[1:] if type(label) is str]
+    if len(set(names)) == len(names):
+        return word
+    kinds = dict.fromkeys(names, "")
     for letter in word:
         for label, kind in zip(letter[1:], letter[0].all_slots, strict=True):
             if type(label) is str:
-                kinds[label] = kinds.get(label, "") + kind
+                kinds[label] += kind
     repeated = [name for name, kind in kinds.items() if len(kind) > 1]
     for name in repeated:
         if len(kinds[name]) > 2:
             raise IndexMismatch(f"The index {name!r} stands more than twice in one factor. Rename one pair.")
         if kinds[name][0] != kinds[name][1]:
             raise IndexMismatch(f"{name!r} is used as both a Lorentz and a colour index. Rename one of them.")
-    return relabel(word, {name: 1000 + n for n, name in enumerate(repeated)}) if repeated else word
+    return relabel(word, {name: -1 - n for n, name in enumerate(repeated)})
 
 
-@lru_cache(1 << 16)
+@lru_cache(1 << 15)
 def _raised(word: Word, by: int) -> Word:
     return relabel(word, {n: n + by for n in range(profile(word)[0])})
 
@@ -128,7 +129,11 @@ def _runs(letter: Letter) -> Iterable[tuple[int, Sequence[Label]]]:
     """A letter's labels, in runs with their symmetry under exchange."""
     head, *rest = letter
     closed, lorentz = head.derivatives, head.derivatives + head.slots.count("L")
-    for symmetry, run in ((head.partial, rest[:closed]), (head.symmetry, rest[closed:lorentz]), (0, rest[lorentz:])):
+    for symmetry, run in (
+        (head.partial, rest[:closed]),
+        (head.symmetry, rest[closed:lorentz]),
+        (0, rest[lorentz:]),
+    ):
         yield from [(symmetry, run)] if symmetry else ((0, [label]) for label in run)
 
 

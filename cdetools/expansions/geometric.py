@@ -9,12 +9,27 @@ from sympy import Expr, Mul
 from cdetools.algebra import printing
 from cdetools.algebra.calculus import compose
 from cdetools.algebra.dirac import DIRAC, is_matrix, reduce_dirac
-from cdetools.algebra.letters import Head, Letter, Word
+from cdetools.algebra.letters import D_PERP, D, Head, Letter, Word
+from cdetools.algebra.normal import use_symmetries
 from cdetools.algebra.progress import track
 from cdetools.algebra.scalars import ONE
 from cdetools.algebra.shorthands import spell_out
 from cdetools.algebra.symbols import i0
-from cdetools.algebra.terms import UNIT, Terms, add, by_word, gather, has, multiply, prune, put, scale, select, term
+from cdetools.algebra.terms import (
+    UNIT,
+    Terms,
+    add,
+    by_word,
+    gather,
+    has,
+    map_letters,
+    multiply,
+    prune,
+    put,
+    scale,
+    select,
+    term,
+)
 from cdetools.algebra.words import dimension, named, profile
 from cdetools.errors import ExpansionError, IntegralError
 from cdetools.integrals.denominators import factored
@@ -38,7 +53,7 @@ class Expansion:
 
     def __call__(self, terms: Terms, dim: float) -> Terms:
         total: Terms = {}
-        for word, parts in track(by_word(spell_out(terms, "perp", "projector")).items(), "expanding"):
+        for word, parts in track(by_word(terms).items(), "expanding"):
             for (new, a), x in self._product(self._pieces(word), dim).items():
                 for b, y in parts:
                     put(total, new, x * y, a, b)
@@ -46,8 +61,13 @@ class Expansion:
 
     def _pieces(self, word: Word) -> tuple[Word, ...]:
         """Single letters that change, and runs of those that do not."""
-        runs = groupby(named(word), key=lambda x: bool(x[0].payload) or self.image(x, 0) is not None)
+        runs = groupby(named(word), key=lambda x: bool(x[0].payload) or self._image(x, 0) is not None)
         return tuple(piece for changes, run in runs for piece in (zip(run) if changes else [tuple(run)]))
+
+    def _image(self, letter: Letter, dim: float) -> Terms | None:
+        if letter[0] is D_PERP and self.image((D, letter[1]), 0) is not None:
+            return map_letters(spell_out(term(letter), "perp"), lambda x: self.image(x, dim))
+        return self.image(letter, dim)
 
     def _product(self, pieces: tuple[Word, ...], dim: float) -> Terms:
         if not pieces or dim < 0:
@@ -58,18 +78,23 @@ class Expansion:
             if first[0][0].payload:
                 result = self._divide(first[0][0], right, dim, room)
             else:
-                image = self.image(first[0], room)
-                result = compose(term(*first) if image is None else image, right, dim, self.on_one)
-            self._suffixes[pieces, dim] = result
+                image = self._image(first[0], room)
+                result = self._compose(term(*first) if image is None else image, right, dim)
+            # A spinor on the right absorbs γ's as they come, which keeps the sums short.
+            absorbs = self.on_one and any(x[0].spinor for piece in pieces for x in piece)
+            self._suffixes[pieces, dim] = reduce_dirac(result) if absorbs else result
         return self._suffixes[pieces, dim]
+
+    def _compose(self, left: Terms, right: Terms, dim: float) -> Terms:
+        return use_symmetries(compose(left, right, dim, self.on_one))
 
     def _divide(self, kind: Head, right: Terms, dim: float, room: float) -> Terms:
         numerator, propagator, vertices = self.denominator(kind, room)
         tidy = reduce_dirac if is_matrix(kind) else lambda terms: terms
         steps = [scale(right, propagator)]
         for _ in track(range(int(2 * room)), "expanding a propagator"):
-            steps.append(tidy(scale(compose(vertices, steps[-1], dim, self.on_one), -propagator)))
-        return add(*steps) if numerator is UNIT else tidy(compose(numerator, add(*steps), dim, self.on_one))
+            steps.append(tidy(scale(self._compose(vertices, steps[-1], dim), -propagator)))
+        return add(*steps) if numerator is UNIT else tidy(self._compose(numerator, add(*steps), dim))
 
     def denominator(self, kind: Head, dim: float) -> tuple[Terms, Expr, Terms]:
         """N, 1/X₀ and V such that the inverse is N/(X₀ + V), with X₀ a number."""
@@ -81,7 +106,11 @@ class Expansion:
                 whole, numerator = multiply(whole, conjugate), inner(conjugate, dim)
             parts = prune(reduce_dirac(inner(reduce_dirac(whole), dim)))
             vertices = select(parts, dimension)
-            self._denominators[kind, dim] = numerator, _invert(select(parts, lambda x: not dimension(x)), kind), vertices
+            self._denominators[kind, dim] = (
+                numerator,
+                _invert(select(parts, lambda x: not dimension(x)), kind),
+                vertices,
+            )
         return self._denominators[kind, dim]
 
 
@@ -94,12 +123,18 @@ def _dirac_conjugate(terms: Terms) -> Terms:
 def _invert(leading: Terms, kind: Head) -> Expr:
     problem = f"1/({printing.plain(dict(kind.payload))}) cannot be expanded"
     if weightless := [x[0].name for word, _ in leading for x in word if x[0].is_function]:
-        raise ExpansionError(f"{problem}: {weightless[0]} has dimension zero, so its powers never end. Give it one.")
+        raise ExpansionError(
+            f"{problem}: {weightless[0]} has dimension zero, so its powers never end. Give it one."
+        )
     if any(word for word, _ in leading):
-        raise ExpansionError(f"{problem}: its leading term is a matrix. Write it as a product of simpler inverses.")
+        raise ExpansionError(
+            f"{problem}: its leading term is a matrix. Write it as a product of simpler inverses."
+        )
     value = gather(leading).get((), 0 * ONE)
     if value.xreplace({i0: 0}) == 0:
-        raise ExpansionError(f"{problem}: it has no leading term. Add a mass or, in a trace, an open derivative.")
+        raise ExpansionError(
+            f"{problem}: it has no leading term. Add a mass or, in a trace, an open derivative."
+        )
     try:
         constant, powers = factored(value)
     except IntegralError as error:

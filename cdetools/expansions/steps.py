@@ -9,10 +9,22 @@ from cdetools.algebra import jets
 from cdetools.algebra.arguments import check_index, check_order, check_sign, check_vector
 from cdetools.algebra.calculus import map_payloads
 from cdetools.algebra.letters import DELTA, DP, METRIC, Letter, P, Vector, Word
-from cdetools.algebra.normal import normal_form, open_form
+from cdetools.algebra.normal import merge_alike, normal_form, open_form, use_symmetries
 from cdetools.algebra.operator import Operator, head_of, operator
 from cdetools.algebra.shorthands import commutator_form, inverse_head, spell_out
-from cdetools.algebra.terms import Terms, add, has, heads, map_letters, map_words, product, prune, scale, select, term
+from cdetools.algebra.terms import (
+    Terms,
+    add,
+    has,
+    heads,
+    map_letters,
+    map_words,
+    product,
+    prune,
+    scale,
+    select,
+    term,
+)
 from cdetools.algebra.words import dimension, labels, named
 from cdetools.errors import InputError, TooLargeError
 from cdetools.expansions import original, pde, simplified
@@ -69,15 +81,21 @@ def cde(value: Any, dim: float, limit: int = original.LIMIT) -> Operator:
 
 def G_cde(first: str | Vector, second: str | Vector, dim: float) -> Operator:
     """The CDE field strength, up to dimension `dim`."""
-    return Operator(original.field_strength(check_index(first), check_index(second), check_order(dim, "dim", 0.5)))
+    return Operator(
+        original.field_strength(check_index(first), check_index(second), check_order(dim, "dim", 0.5))
+    )
 
 
 def on_one(value: Any) -> Operator:
-    """Act on the unit function: each ∂ and ∂/∂p differentiates what stands to its right, and then gives zero."""
+    """Act on the unit function: each ∂ and ∂/∂p differentiates what stands to its right, and then gives zero.
+
+    Open D's stay open: `split` them first if they are to act.
+    """
     terms = operator(value)._terms
-    if any(kind.payload or kind.kind in ("D", "perp") for kind in heads(terms)):
-        raise InputError("Only ∂ and ∂/∂p can act on the unit function. Use expand() and split() first.")
-    return Operator(jets.act_on_one(select(terms, lambda word: DP not in labels(word))))
+    kinds = {kind.kind for kind in heads(terms)}
+    if "inverse" in kinds or ("partial" in kinds and kinds & {"D", "perp"}):
+        raise InputError("∂ cannot act through an inverse or an open D. Use expand() and split() first.")
+    return Operator(use_symmetries(jets.act_on_one(select(terms, lambda word: DP not in labels(word)))))
 
 
 def covariant(value: Any) -> Operator:
@@ -88,8 +106,10 @@ def covariant(value: Any) -> Operator:
     opened = map_letters(terms, pde.split)
     result = pde.finish(opened)
     if prune(normal_form(add(opened, scale(map_letters(result, pde.split), -1)))):
-        raise InputError("This operator is not a gauge-covariant function: open derivatives or gauge fields are left.")
-    return Operator(result)
+        raise InputError(
+            "This operator is not a gauge-covariant function: open derivatives or gauge fields are left."
+        )
+    return Operator(merge_alike(result))
 
 
 def commuting(value: Any, incoming: Mapping[Any, Vector] | None = None) -> Operator:
@@ -117,7 +137,9 @@ def commuting(value: Any, incoming: Mapping[Any, Vector] | None = None) -> Opera
 
     def in_sum(terms: Terms, momenta: tuple[tuple[Vector, int], ...]) -> Terms:
         terms = map_letters(open_form(terms), _opened)
-        return map_words(select(terms, lambda x: not has(x, "strength", "gauge")), lambda x: in_word(x, momenta))
+        return map_words(
+            select(terms, lambda x: not has(x, "strength", "gauge")), lambda x: in_word(x, momenta)
+        )
 
     terms = in_sum(operator(value)._terms, ((P, 1),))
     return Operator(Expansion()(terms, max((dimension(word) for word, _ in terms), default=0))).reduced()

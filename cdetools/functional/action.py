@@ -8,7 +8,7 @@ from cdetools.algebra.basis import independent, solve
 from cdetools.algebra.covariant import covariant_form
 from cdetools.algebra.dirac import reduce_dirac
 from cdetools.algebra.letters import ABELIAN_STRENGTH, COLUMN, KET, ROW, Word
-from cdetools.algebra.normal import cyclic_form, is_free
+from cdetools.algebra.normal import cyclic_form, is_free, use_symmetries
 from cdetools.algebra.operator import Operator, operator
 from cdetools.algebra.scalars import ONE
 from cdetools.algebra.terms import Terms, add, by_word, heads, map_words, product, prune, select, term
@@ -25,7 +25,7 @@ class Action(Operator):
 
     def __init__(self, terms: Terms, formal: bool, abelian: bool = False) -> None:
         super().__init__(terms)
-        self._formal, self._abelian = formal, abelian
+        self._formal, self._abelian, self._meets_gauge_fields = formal, abelian, False
         self._rank = 1 if formal else 2
 
     def _new(self, terms: Terms) -> Self:
@@ -33,10 +33,21 @@ class Action(Operator):
 
     def _widened(self, operands: list[Operator]) -> Self:
         abelian = any(
-            x._abelian if isinstance(x, Action) else any(kind.bare is ABELIAN_STRENGTH for kind in heads(x._terms))
+            x._abelian
+            if isinstance(x, Action)
+            else any(kind.bare is ABELIAN_STRENGTH for kind in heads(x._terms))
             for x in operands
         )
-        return type(self)(self._terms, self._formal, abelian)
+        widened = type(self)(self._terms, self._formal, abelian)
+        widened._meets_gauge_fields = any(_is_split(x._terms) for x in operands)
+        return widened
+
+    def _parts(self, terms: Terms) -> tuple[Terms, Terms]:
+        """Next to ∂ or a bare gauge field, even words of free matrices have to be split."""
+        free, explicit = _sort(terms)
+        if free and (self._meets_gauge_fields or _is_split(explicit)):
+            return {}, add(_covariant_words(free), explicit)
+        return free, explicit
 
     def _adopt(self, other: Operator) -> Terms:
         if isinstance(other, Action):
@@ -46,12 +57,12 @@ class Action(Operator):
         return other._terms if self._formal else _closed(other._terms, "singlet")
 
     def _normal(self, terms: Terms) -> Terms:
-        free, explicit = _sort(terms)
+        free, explicit = self._parts(terms)
         return add(cyclic_form(free), jets.integral_form(explicit, self._abelian))
 
     def _readable(self, terms: Terms) -> Terms:
-        free, explicit = _sort(terms)
-        return add(covariant_form(prune(cyclic_form(free))), _covariant_density(explicit, self._abelian))
+        free, explicit = self._parts(terms)
+        return add(_covariant_words(free), _covariant_density(explicit, self._abelian))
 
     def msbar(self) -> Self:
         """Subtract the poles in MS-bar, and set ε = 0."""
@@ -59,21 +70,25 @@ class Action(Operator):
 
     def covariant(self) -> Operator:
         """The L under the integral, in a minimal gauge-covariant basis."""
-        return Operator(map_words(self._shown, lambda word: term(*(x for x in word if x[0] is not KET["singlet"]))))
+        return Operator(
+            map_words(self._shown, lambda word: term(*(x for x in word if x[0] is not KET["singlet"])))
+        )
 
     def trace(self, representation: str) -> "Action":
         """Take the formal trace over "singlet", "fundamental" or "adjoint" colour, or for a unit "U(1)" charge."""
         if representation not in (known := ("singlet", "fundamental", "adjoint", "U(1)")):
             raise InputError(f"The representation is one of {list(known)}, not {representation!r}.")
         free, explicit = _sort(self._terms)
-        terms, abelian = add(covariant_form(prune(cyclic_form(free))), explicit), representation == "U(1)"
-        return Action(_closed(terms, "fundamental" if abelian else representation), False, abelian or self._abelian)
+        terms, abelian = add(_covariant_words(free), explicit), representation == "U(1)"
+        return Action(
+            _closed(terms, "fundamental" if abelian else representation), False, abelian or self._abelian
+        )
 
     def replace(self, rules: Any) -> Self:
         """Substitute for fields, as for an operator."""
         free, explicit = _sort(self._terms)
         # Rotated words stand for a function only as long as their letters stay free.
-        return self._new(self._adopt(Operator(add(self._readable(free), explicit)).replace(rules)))
+        return self._new(self._adopt(Operator(add(_covariant_words(free), explicit)).replace(rules)))
 
     def without_closed_derivatives(self) -> Self:
         """The terms without closed derivatives, in the basis that is shown."""
@@ -122,6 +137,14 @@ def _sort(terms: Terms) -> tuple[Terms, Terms]:
     return free, {key: weight for key, weight in terms.items() if key not in free}
 
 
+def _is_split(terms: Terms) -> bool:
+    return any(kind.kind in ("partial", "gauge") for kind in heads(terms))
+
+
+def _covariant_words(free: Terms) -> Terms:
+    return covariant_form(prune(cyclic_form(free)))
+
+
 def close_line(terms: Terms, representation: str) -> Terms:
     """Join the two ends of a line whose colour index is implicit."""
     if representation == "fundamental":
@@ -130,13 +153,16 @@ def close_line(terms: Terms, representation: str) -> Terms:
 
 
 def _closed(terms: Terms, representation: str) -> Terms:
-    return add(select(terms, jets.is_closed), close_line(select(terms, lambda x: not jets.is_closed(x)), representation))
+    return add(
+        select(terms, jets.is_closed),
+        close_line(select(terms, lambda x: not jets.is_closed(x)), representation),
+    )
 
 
 def _covariant_density(terms: Terms, abelian: bool) -> Terms:
     """Choose a basis among the covariant operators that the terms themselves suggest."""
     form = prune(jets.integral_form(terms, abelian))
-    suggested = (jets.reassemble(x, abelian) for x in (form, jets.density(terms, abelian)))
+    suggested = (use_symmetries(jets.reassemble(x, abelian)) for x in (form, jets.density(terms, abelian)))
     words = sorted({word: 0 for x in suggested for word in by_word(x)}, key=_awkwardness)
     forms = [jets.integral_form({(word, ONE): 1}, abelian) for word in words]
     chosen = independent(forms)

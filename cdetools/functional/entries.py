@@ -26,7 +26,10 @@ def entries(quadratic: Terms, dim: float) -> Entries:
     for word, parts in by_word(undressed(quadratic, lambda kind: kind.fluctuation)).items():
         cut = named(word)
         i, j = (n for n, letter in enumerate(cut) if letter[0].fluctuation)
-        start, end = close_left(cut[:i], room_for(cut[:i], cut, dim)), close_right(cut[j + 1 :], room_for(cut[j + 1 :], cut, dim))
+        start, end = (
+            close_left(cut[:i], room_for(cut[:i], cut, dim)),
+            close_right(cut[j + 1 :], room_for(cut[j + 1 :], cut, dim)),
+        )
         middle = term(*_stub(cut[i], LEFT), *cut[i + 1 : j], *_stub(cut[j], RIGHT))
         entry = product([{((), x): y for x, y in parts}, start, middle, end])
         left, right = cut[i][0], cut[j][0]
@@ -60,11 +63,17 @@ def transpose(entry: Terms) -> Terms:
 def _transpose(word: Word) -> Terms:
     alone = {(word, ONE): 1}
     if has(word, "inverse"):
-        if any(x.spinor or x.colour != "singlet" and x.kind != "G" or x.kind == "gamma" for x in heads(alone)):
-            raise InputError("A non-local term with charged scalars cannot be varied. Keep the heavy field instead.")
+        if any(
+            x.spinor or x.colour != "singlet" and x.kind != "G" or x.kind == "gamma" for x in heads(alone)
+        ):
+            raise InputError(
+                "A non-local term with charged scalars cannot be varied. Keep the heavy field instead."
+            )
         backwards = term(*reversed(word), times=(-1) ** sum(x[0].kind in ("D", "perp", "G") for x in word))
         return map_payloads(backwards, lambda under: map_words(under, _transpose))
-    return map_words(close(alone, term((L.head("field", "probe", colour="column"),))), _derivatives_to_the_left)
+    return map_words(
+        close(alone, term((L.head("field", "probe", colour="column"),))), _derivatives_to_the_left
+    )
 
 
 def _derivatives_to_the_left(word: Word) -> Terms:

@@ -35,7 +35,8 @@ def kinetic_correction(tree: Any, loop: Action, field: Any) -> Expr:
     kinetic = [
         word
         for word in ours
-        if sorted(x[0].bare.key for x in word if x[0].is_function) == pair and dimension(word) > 2 * kind.dimension
+        if sorted(x[0].bare.key for x in word if x[0].is_function) == pair
+        and dimension(word) > 2 * kind.dimension
     ]
     if not kinetic:
         raise InputError(f"The tree-level Lagrangian has no kinetic term for {kind.name}.")

@@ -1,5 +1,6 @@
 """(i/2) ln Sdet as a list of traces: one for each closed path through the blocks of the super-matrix."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,7 +16,7 @@ from cdetools.algebra.letters import Head, Word
 from cdetools.algebra.operator import Operator, head_of, holds
 from cdetools.algebra.scalars import exact
 from cdetools.algebra.symbols import d
-from cdetools.algebra.terms import Terms, add, gather, map_words, multiply, product, scale, select, term
+from cdetools.algebra.terms import Terms, add, gather, map_words, multiply, product, select, term
 from cdetools.algebra.words import dimension, relabel, rotations
 from cdetools.errors import ExpansionError, InputError
 from cdetools.expansions.geometric import least_dimension
@@ -25,7 +26,12 @@ from cdetools.functional.supermatrix import SuperMatrix, has_fields, invert
 from cdetools.functional.traces import Tr, logdet
 from cdetools.functional.variation import gluon
 
-_REPRESENTATION = {"singlet": "singlet", "column": "fundamental", "row": "antifundamental", "adjoint": "adjoint"}
+_REPRESENTATION = {
+    "singlet": "singlet",
+    "column": "fundamental",
+    "row": "antifundamental",
+    "adjoint": "adjoint",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -108,9 +114,8 @@ def traces(
     `regulator` mass is given to the massless fields. Terms with inverse powers of `heavy_mass` are insertions, kept
     through `order`, and are not resummed into propagators.
     """
-    paths = _Paths(matrix, regulator, heavy_mass, check_order(order, "order"))
     wanted, found = [head_of(field) for field in containing], Traces()
-    for trace in paths.all():
+    for trace in _Paths(matrix, wanted, regulator, heavy_mass, check_order(order, "order")).all():
         kept = select(trace.operator._terms, lambda word: holds(word, wanted))
         if kept and not (trace.is_determinant and wanted):
             found.append(replace(trace, operator=Operator(kept)))
@@ -118,30 +123,43 @@ def traces(
 
 
 class _Paths:
-    def __init__(self, matrix: SuperMatrix, regulator: Any, heavy_mass: Any, order: int) -> None:
-        self.matrix, self.order = matrix, order
+    def __init__(
+        self, matrix: SuperMatrix, wanted: list[Head], regulator: Any, heavy_mass: Any, order: int
+    ) -> None:
+        self.matrix, self.wanted, self.order = matrix, wanted, order
         self.regulator = None if regulator is None else exact(regulator)
         self.heavy_mass = None if heavy_mass is None else exact(heavy_mass)
         if self.heavy_mass is not None and not self.heavy_mass.is_Symbol:
-            raise InputError("heavy_mass must be a symbol, so that its powers can be counted. Put numbers in later.")
+            raise InputError(
+                "heavy_mass must be a symbol, so that its powers can be counted. Put numbers in later."
+            )
         self.free: dict[Head, Terms] = {}
         self.steps = [step for key in matrix._entries for step in self._split(*key)]
         kinds = [*matrix._bosons, *matrix._fermions]
         self.propagators = {kind: invert(self.free.get(kind, {}), kind)._terms for kind in kinds}
 
     def _suppression(self, monomial: Expr) -> int:
-        return -int(monomial.as_powers_dict().get(self.heavy_mass, 0)) if self.heavy_mass else 0
+        return -int(monomial.as_powers_dict().get(self.heavy_mass, 0)) if self.heavy_mass is not None else 0
 
     def _split(self, left: Head, right: Head) -> Iterator[_Step]:
         """Set the free part of a diagonal entry aside. What remains is an interaction."""
-        terms, name = self.matrix._entries[left, right], sympy.latex(sympy.Symbol(self.matrix._name(left, right)))
+        terms, name = (
+            self.matrix._entries[left, right],
+            sympy.latex(sympy.Symbol(self.matrix._name(left, right))),
+        )
         if left.conjugate is right:
-            free = {key: x for key, x in terms.items() if not has_fields(key[0]) and self._suppression(key[1]) <= 0}
+            free = {
+                key: x
+                for key, x in terms.items()
+                if not has_fields(key[0]) and self._suppression(key[1]) <= 0
+            }
             self.free[right] = self._regulated(map_words(free, _without_unit_tensors), right)
             terms, name = {key: x for key, x in terms.items() if key not in free}, rf"\delta {name}"
         if any(not least_dimension(word) and self._suppression(monomial) <= 0 for word, monomial in terms):
-            raise ExpansionError(f"{left.name} and {right.name} mix without any background field. Diagonalise first.")
-        if terms := self._kept(terms):
+            raise ExpansionError(
+                f"{left.name} and {right.name} mix without any background field. Diagonalise first."
+            )
+        if terms := add(*(part for key, part in self._classes(terms).items() if self._fits(*key))):
             yield _Step(left.conjugate, right, name, terms)
 
     def _regulated(self, free: Terms, kind: Head) -> Terms:
@@ -149,17 +167,25 @@ class _Paths:
         if self.regulator is None or kind.velocity or any(not dimension(word) for word in sizes):
             return free
         (square,) = gather(D2._terms)
-        return add(free, term(times=-self.regulator if kind.spinor else sizes.get(square, 0) * self.regulator**2))
+        return add(
+            free, term(times=-self.regulator if kind.spinor else sizes.get(square, 0) * self.regulator**2)
+        )
 
-    def _kept(self, terms: Terms) -> Terms:
-        return {
-            (word, monomial): weight
-            for (word, monomial), weight in terms.items()
-            if least_dimension(word) <= self.matrix._dim
-            and sum(letter[0].spinor < 0 for letter in word) <= 1
-            and sum(letter[0].spinor > 0 for letter in word) <= 1
-            and self._suppression(monomial) <= self.order
-        }
+    def _classes(self, terms: Terms) -> dict[tuple[Word, int], Terms]:
+        """Sort terms by their fields and their order in 1/m, which is all that decides whether they are kept."""
+        classes: dict[tuple[Word, int], Terms] = {}
+        for (word, monomial), weight in terms.items():
+            fields = tuple(letter[:1] for letter in word if letter[0].is_function)
+            classes.setdefault((fields, self._suppression(monomial)), {})[word, monomial] = weight
+        return classes
+
+    def _fits(self, fields: Word, suppression: int) -> bool:
+        lacking = Counter(self.wanted) - Counter(letter[0].bare for letter in fields)
+        spinors = [x.spinor for x in (*(letter[0] for letter in fields), *lacking.elements())]
+        size = least_dimension(fields) + sum(kind.dimension for kind in lacking.elements())
+        return (
+            size <= self.matrix._dim and max(map(spinors.count, (1, -1))) <= 1 and suppression <= self.order
+        )
 
     def _inverse_name(self, kind: Head) -> str:
         name = self.matrix._name(kind.conjugate, kind)
@@ -168,8 +194,20 @@ class _Paths:
     def _then(self, first: _Step, second: _Step) -> _Step:
         """Two steps with the propagator between them."""
         inner = {slot: f"#{slot}" for slot in LEFT}
-        before, after = _renamed(first.terms, RIGHT, inner), _renamed(second.terms, LEFT, inner)
-        terms = self._kept(product([before, self.propagators[first.end], after]))
+        terms = add(
+            *(
+                product(
+                    [
+                        _renamed(before, RIGHT, inner),
+                        self.propagators[first.end],
+                        _renamed(after, LEFT, inner),
+                    ]
+                )
+                for (x, j), before in self._classes(first.terms).items()
+                for (y, k), after in self._classes(second.terms).items()
+                if self._fits(x + y, j + k)
+            )
+        )
         name = rf"{first.name}\,{self._inverse_name(first.end)}\,{second.name}"
         return _Step(first.start, second.end, name, terms, -first.factor * second.factor)
 
@@ -182,7 +220,9 @@ class _Paths:
             if step.start is path.end and (longer := self._then(path, step)).terms:
                 yield from self._through_fermions(longer)
 
-    def _cycles(self, steps: list[_Step], chosen: tuple[int, ...], path: _Step) -> Iterator[tuple[_Step, int]]:
+    def _cycles(
+        self, steps: list[_Step], chosen: tuple[int, ...], path: _Step
+    ) -> Iterator[tuple[_Step, int]]:
         """Each closed path once, with the number of its rotations that look the same."""
         turns: list[Any] = rotations(chosen)  # type: ignore[arg-type]
         if path.end is path.start and chosen == min(turns):
@@ -191,7 +231,9 @@ class _Paths:
             if steps[n].start is path.end and (longer := self._then(path, steps[n])).terms:
                 yield from self._cycles(steps, (*chosen, n), longer)
 
-    def _trace(self, factor: Expr, terms: Terms, kind: Head, path: str, is_determinant: bool, loop: str = "") -> Trace:
+    def _trace(
+        self, factor: Expr, terms: Terms, kind: Head, path: str, is_determinant: bool, loop: str = ""
+    ) -> Trace:
         details = (kind, self.matrix._dim, self.matrix._abelian)
         return Trace(factor, Operator(terms), loop or kind.name, path, is_determinant, *details)
 

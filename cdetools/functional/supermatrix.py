@@ -43,7 +43,9 @@ class SuperMatrix:
     def __getitem__(self, fields: tuple[Any, Any]) -> Operator:
         left, right = map(self._kind, fields)
         if left.spinor > 0 or right.spinor < 0:
-            raise InputError("Ask for ψ̄ on the left and ψ on the right. The other entries are minus their transposes.")
+            raise InputError(
+                "Ask for ψ̄ on the left and ψ on the right. The other entries are minus their transposes."
+            )
         return Operator(self._entries.get((left, right), {}))
 
     def map(self, function: Callable[[Operator], Any]) -> "SuperMatrix":
@@ -66,10 +68,14 @@ class SuperMatrix:
         kind = self._kind(field)
         kind = kind.conjugate if kind.spinor < 0 else kind
         if not kind.spinor and (kind.partner or kind.slots):
-            raise InputError("Rows can be cleared for a fermion or a real singlet scalar. Use traces() for the rest.")
+            raise InputError(
+                "Rows can be cleared for a fermion or a real singlet scalar. Use traces() for the rest."
+            )
         rest, blocks = [x for x in self._kinds if x not in (kind, kind.conjugate)], {}
         for left, right in ((x, y) for x in rest for y in rest):
-            before, after = (Operator(self._entries.get(key, {})) for key in ((left, kind), (kind.conjugate, right)))
+            before, after = (
+                Operator(self._entries.get(key, {})) for key in ((left, kind), (kind.conjugate, right))
+            )
             ways = 2 if kind.spinor and not left.spinor and not right.spinor else 1
             change = ways * before * self.propagator(field) * after
             blocks[left, right] = subtract(self._entries.get((left, right), {}), change._terms)
@@ -84,7 +90,9 @@ class SuperMatrix:
         row = number(left.conjugate, self._fermions if left.spinor else self._bosons)
         column = number(right, self._fermions if right.spinor else self._bosons)
         if left.spinor and right.spinor:
-            stem, index = ("B", row) if left.conjugate is right else ("S", row + column * (len(self._fermions) > 2))
+            stem, index = (
+                ("B", row) if left.conjugate is right else ("S", row + column * (len(self._fermions) > 2))
+            )
         else:
             stem, index = "Gamma" if left.spinor else "Gammabar" if right.spinor else "C", row + column
         return f"{stem}_{index}" if index else stem
@@ -120,7 +128,9 @@ class SuperMatrix:
         return rf"$\displaystyle {self._latex()}$"
 
     def __repr__(self) -> str:
-        return "\n".join(f"{self._name(*key)} = {printing.plain(terms)}" for key, terms in self._entries.items())
+        return "\n".join(
+            f"{self._name(*key)} = {printing.plain(terms)}" for key, terms in self._entries.items()
+        )
 
 
 def second_variation(lagrangian: Any, fields: Iterable[Any], dim: float = 4) -> SuperMatrix:
@@ -145,11 +155,15 @@ def _check_lagrangian(lagrangian: Operator, kinds: list[Head]) -> None:
         raise InputError("A Lagrangian is an operator without free indices, and not yet an action.")
     for word, monomial in lagrangian._terms:
         if [letter[0].spinor for letter in word if letter[0].spinor] not in ([], [-1, 1]):
-            raise InputError("Each term may hold one fermion bilinear, ψ̄ … ψ. Trade four-fermion terms for a scalar.")
+            raise InputError(
+                "Each term may hold one fermion bilinear, ψ̄ … ψ. Trade four-fermion terms for a scalar."
+            )
         if sum((letter[0].colour == "row") - (letter[0].colour == "column") for letter in word):
             raise InputError(f"The term {printing.plain({(word, monomial): 1})} is not gauge invariant.")
         if any(x.name == "g" and x != g for x in monomial.free_symbols) and set(kinds) & set(GAUGE_BOSONS):
-            raise InputError("Your Symbol('g') is not the gauge coupling. Use `from cdetools import g`, or rename it.")
+            raise InputError(
+                "Your Symbol('g') is not the gauge coupling. Use `from cdetools import g`, or rename it."
+            )
 
 
 def has_fields(word: Word) -> bool:
@@ -163,7 +177,9 @@ def _in_field_strengths(entry: Terms, boson: Head) -> Terms:
     try:
         strength = covariant(Operator(loose))._terms
     except InputError:
-        raise InputError("The gauge field needs the kinetic term -field_strength(...)**2 / 4, exactly.") from None
+        raise InputError(
+            "The gauge field needs the kinetic term -field_strength(...)**2 / 4, exactly."
+        ) from None
 
     def on_adjoint(letter: Letter) -> Terms | None:
         if letter[0].kind != "G":
@@ -171,15 +187,21 @@ def _in_field_strengths(entry: Terms, boson: Head) -> Terms:
         component = (L.STRENGTH.but(derivatives=letter[0].derivatives), *letter[1:], "#c")
         return term((L.F_ABC, LEFT["C"], RIGHT["C"], "#c"), component, times=-g)
 
-    return merge_alike(add(subtract(entry, loose), map_letters(strength, on_adjoint) if boson is gluon._head else {}))
+    return merge_alike(
+        add(subtract(entry, loose), map_letters(strength, on_adjoint) if boson is gluon._head else {})
+    )
 
 
 def invert(terms: Terms, kind: Head) -> Operator:
     """The inverse of a diagonal entry. For a heavy field it is taken on that field's own components."""
     if not terms:
-        raise InputError(f"{kind.name} has no kinetic term, so it cannot run in a loop. Add one to the Lagrangian.")
+        raise InputError(
+            f"{kind.name} has no kinetic term, so it cannot run in a loop. Add one to the Lagrangian."
+        )
     entry = Operator(terms)
     if not kind.velocity:
         return inverse(entry)
     own, other = projector(*kind.velocity), projector(kind.velocity[0], -kind.velocity[1])
-    return own * inverse(entry if own * entry == entry * own else (own * entry * own + other * entry * other).reduced())
+    return own * inverse(
+        entry if own * entry == entry * own else (own * entry * own + other * entry * other).reduced()
+    )

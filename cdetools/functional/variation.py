@@ -13,7 +13,18 @@ from cdetools.algebra.letters import Head, Letter, Word
 from cdetools.algebra.operator import Operator, head_of, operator
 from cdetools.algebra.shorthands import commutator_form, spell_out
 from cdetools.algebra.symbols import g
-from cdetools.algebra.terms import UNIT, Terms, add, has, map_letters, map_words, multiply, scale, select, term
+from cdetools.algebra.terms import (
+    UNIT,
+    Terms,
+    add,
+    has,
+    map_letters,
+    map_words,
+    multiply,
+    scale,
+    select,
+    term,
+)
 from cdetools.algebra.words import named
 from cdetools.errors import InputError
 from cdetools.expansions.geometric import Expansion, least_dimension
@@ -34,7 +45,9 @@ def vary(lagrangian: Any, fields: Iterable[Any], order: int) -> Operator:
     """The term of the given order in the fluctuations of these fields and their conjugates."""
     kinds = fluctuating(fields)
     order = check_order(order, "order")
-    return Operator(select(varied(operator(lagrangian)._terms, kinds, order), lambda word: _order(word) == order))
+    return Operator(
+        select(varied(operator(lagrangian)._terms, kinds, order), lambda word: _order(word) == order)
+    )
 
 
 def fluctuating(fields: Iterable[Any]) -> list[Head]:
@@ -44,7 +57,11 @@ def fluctuating(fields: Iterable[Any]) -> list[Head]:
     kinds = [head_of(field).but(fluctuation=True) for field in fields]
     kinds = [x.conjugate if x.spinor < 0 or x.colour == "row" else x for x in kinds]
     for kind in kinds:
-        if kind.kind != "field" or kind.colour == "matrix" or ("L" in kind.slots and kind not in GAUGE_BOSONS):
+        if (
+            kind.kind != "field"
+            or kind.colour == "matrix"
+            or ("L" in kind.slots and kind not in GAUGE_BOSONS)
+        ):
             raise InputError(f"{kind.name} cannot fluctuate. Use scalar(), fermion(), gluon or photon.")
     if all(boson in kinds for boson in GAUGE_BOSONS):
         raise InputError("A theory has one gauge group. List either gluon or photon.")
@@ -81,7 +98,9 @@ def varied(terms: Terms, kinds: list[Head], order: int, depth: int = 0) -> Terms
             return add(*(_times([alone, *[change, alone] * n], order) for n in range(order + 1)))
         if boson and inside and (kind is L.D or kind is L.D_PERP):
             if inside > 1:
-                raise InputError("A derivative stands inside two bilinears at once. Write them one after the other.")
+                raise InputError(
+                    "A derivative stands inside two bilinears at once. Write them one after the other."
+                )
             return add(alone, _gauge_coupling(letter, boson))
         if kind.derivatives:
             lower = kind.but(derivatives=kind.derivatives - 1) if kind.derivatives > 1 else kind.bare
@@ -128,10 +147,14 @@ def _strength_change(letter: Letter, boson: Head) -> Terms:
     """What [D − igA, D − igA] adds to a field strength."""
     _, first, second, *colour = letter
     if bool(colour) != (boson is gluon._head):
-        raise InputError("A field strength with a colour index goes with gluon, and one without goes with photon.")
+        raise InputError(
+            "A field strength with a colour index goes with gluon, and one without goes with photon."
+        )
     pairs = ((first, second, 1), (second, first, -1))
     curl = [scale(derive((L.D, x), term((boson, y, *colour))), sign) for x, y, sign in pairs]
-    square = [term((L.F_ABC, a, "#c", "#x"), (boson, first, "#c"), (boson, second, "#x"), times=g) for a in colour]
+    square = [
+        term((L.F_ABC, a, "#c", "#x"), (boson, first, "#c"), (boson, second, "#x"), times=g) for a in colour
+    ]
     return add(*curl, *square)
 
 
@@ -169,7 +192,7 @@ def close_left(letters: Word, dim: float) -> Terms:
         return total
 
     terms = term(*letters)
-    return map_words(Expansion()(terms, dim), by_parts) if _acts(letters) else terms
+    return map_words(spell_out(Expansion()(terms, dim), "perp"), by_parts) if _acts(letters) else terms
 
 
 def _acts(letters: Word) -> bool:

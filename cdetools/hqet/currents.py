@@ -76,8 +76,13 @@ def match_heavy_heavy(structure: Any, m1: Any, m2: Any, w: Any = 1) -> Current:
 def _match(structure: Any, quarks: list[Any], recoil: Expr) -> Current:
     """`quarks` holds a mass and a velocity for each heavy quark, and None for a light one."""
     structure = _at_recoil(operator(structure), recoil)
-    if any(kind.kind not in (*DIRAC, "metric", "projector") and kind.name != "gamma" for kind in heads(structure._terms)):
-        raise InputError("A current is made of γ matrices and vectors only, such as gamma('a') * (1 - gamma5), or 1.")
+    if any(
+        kind.kind not in (*DIRAC, "metric", "projector") and kind.name != "gamma"
+        for kind in heads(structure._terms)
+    ):
+        raise InputError(
+            "A current is made of γ matrices and vectors only, such as gamma('a') * (1 - gamma5), or 1."
+        )
     indices = sorted(structure.indices)
     source = scalar("J", indices=len(indices))
     full = [fermion("Q1"), fermion("Q2")]
@@ -90,7 +95,8 @@ def _match(structure: Any, quarks: list[Any], recoil: Expr) -> Current:
         light.append(large)
         heavy += [small] if small else []
     nonlocal_ = integrate_out(lagrangian, heavy)
-    matrix = second_variation(nonlocal_, [gluon, *light])
+    # A closed derivative on a quark is a D⊥, which no operator of dimension four can contract.
+    matrix = second_variation(nonlocal_, [gluon, *light], dim=4).map(Operator.without_closed_derivatives)
     # A light quark's own loops are scaleless, and so are its terms in the residues.
     wanted = [[source, bar(light[0]), light[1]], *([bar(x), x] for x in light if head_of(x).velocity)]
     loop = sum(traces(matrix, fields).evaluate() for fields in wanted)

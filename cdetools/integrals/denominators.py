@@ -70,7 +70,9 @@ def _monic(base: Expr, lead: Expr, names: list[Expr]) -> Expr:
 
 def _ordered(powers: dict[Expr, int]) -> Powers:
     kept = (pair for pair in powers.items() if pair[1])
-    return tuple(sorted(kept, key=lambda pair: (pair[0] != P2, not pair[0].has(P2), sympy.default_sort_key(pair[0]))))
+    return tuple(
+        sorted(kept, key=lambda pair: (pair[0] != P2, not pair[0].has(P2), sympy.default_sort_key(pair[0])))
+    )
 
 
 def _changed(powers: Powers, *changes: tuple[Expr, int]) -> Powers:
@@ -105,7 +107,9 @@ def partial_fractions(powers: Powers) -> Terms:
         if constant := sympy.factor(total.xreplace({i0: 0})):
             steps = [(x / constant, [(form, -1)]) for x, form in used]
         elif total and not any(form.has(P2) for _, form in used):
-            raise IntegralError("Two linear propagators on different sides pinch the contour. Give both the same i0.")
+            raise IntegralError(
+                "Two linear propagators on different sides pinch the contour. Give both the same i0."
+            )
         else:
             steps = [(-x / used[0][0], [(form, -1), (used[0][1], 1)]) for x, form in used[1:]]
         return _continue(powers, steps)
@@ -117,7 +121,9 @@ def partial_fractions(powers: Powers) -> Terms:
     for form, _ in powers:
         if form not in basis:
             (*weights, own), total = _relation((*basis, form))  # type: ignore[misc]
-            steps = [(-x / own, [(form, 1), (other, -1)]) for x, other in zip(weights, basis, strict=True) if x]
+            steps = [
+                (-x / own, [(form, 1), (other, -1)]) for x, other in zip(weights, basis, strict=True) if x
+            ]
             return _continue(powers, [*steps, (total.xreplace({i0: 0}) / own, [(form, 1)])])
     return {(powers, ONE): 1}
 

@@ -9,16 +9,16 @@ from sympy import Expr, Mul
 from cdetools.algebra.calculus import slots_of
 from cdetools.algebra.dirac import reduce_dirac
 from cdetools.algebra.letters import DP, P, Vector, dot
-from cdetools.algebra.normal import normal_form
 from cdetools.algebra.progress import track
 from cdetools.algebra.scalars import monomials
 from cdetools.algebra.symbols import d, epsilon, i0
-from cdetools.algebra.terms import Terms, by_word, heads, map_words, prune, put
+from cdetools.algebra.terms import Terms, by_word, heads, map_words, put
 from cdetools.algebra.words import labels
 from cdetools.errors import IntegralError
 from cdetools.integrals import masters
 from cdetools.integrals.denominators import P2, Powers, constant_term, factored, partial_fractions, variables
 from cdetools.integrals.recoil import RecoilIntegral
+from cdetools.integrals.spurious import cancel_spurious_poles
 from cdetools.integrals.tensors import symmetric_tensor, with_slots
 
 Structure = tuple[tuple[Vector, ...], Expr]
@@ -28,15 +28,12 @@ def integrate_terms(terms: Terms) -> Terms:
     """−i μ^2ε ∫ d^dp/(2π)^d, exact in d."""
     if any(kind.payload for kind in heads(terms)) or any(DP in labels(word) for word, _ in terms):
         raise IntegralError("Expand the inverses, and let each ∂/∂p act, before integrating.")
-    # Poles such as 1/(v·p + 2m) of a non-local Lagrangian cancel between terms, which only a normal form shows.
-    if shifted := any(_is_shifted_linear(x) for monomial in {m for _, m in terms} for x, _ in factored(monomial)[1]):
-        terms = normal_form(terms)
     labelled: Terms = {}
-    for (word, monomial), weight in reduce_dirac(terms).items():
+    for (word, monomial), weight in cancel_spurious_poles(reduce_dirac(terms)).items():
         for (powers, factor), size in _split(monomial).items():
             put(labelled, (word, powers), weight * size, factor)
     values: Terms = {}
-    for ((word, powers), monomial), weight in (prune(labelled) if shifted else labelled).items():
+    for ((word, powers), monomial), weight in labelled.items():
         numerators = [x for x, n in powers if x != P2 for _ in range(-n)]
         word = with_slots(word, numerators)
         for (vectors, value), size in _integral(powers, len(slots_of(word, P))).items():
@@ -49,10 +46,6 @@ def integrate_terms(terms: Terms) -> Terms:
     return reduce_dirac(total)
 
 
-def _is_shifted_linear(form: Expr) -> bool:
-    return not form.has(P2) and constant_term(form) != 0
-
-
 @lru_cache(1 << 14)
 def _split(monomial: Expr) -> Terms:
     constant, powers = factored(monomial)
@@ -62,7 +55,9 @@ def _split(monomial: Expr) -> Terms:
 @lru_cache(1 << 12)
 def _integral(powers: Powers, rank: int) -> Terms:
     """The coefficient of each tensor structure, keyed by the vectors in it."""
-    return {(vectors, x): weight for vectors, value in _family(powers, rank) for x, weight in monomials(value)}
+    return {
+        (vectors, x): weight for vectors, value in _family(powers, rank) for x, weight in monomials(value)
+    }
 
 
 def _family(powers: Powers, rank: int) -> Iterator[Structure]:
@@ -77,7 +72,11 @@ def _family(powers: Powers, rank: int) -> Iterator[Structure]:
     if len(below) == 1 and not heavy:
         if rank % 2 == 0:
             yield (), masters.vacuum(below[0][1], _mass_squared(below[0][0]), rank // 2)
-    elif len(linear) == 1 and not heavy and not (constant_term(linear[0][0]) and constant_term(quadratic[0][0])):
+    elif (
+        len(linear) == 1
+        and not heavy
+        and not (constant_term(linear[0][0]) and constant_term(quadratic[0][0]))
+    ):
         (form, k), (velocity, _) = linear[0], _direction(linear[0][0])
         scales = _mass_squared(quadratic[0][0]), constant_term(form), int(form.diff(i0))
         for pairs, along in splits:
@@ -95,9 +94,13 @@ def _family(powers: Powers, rank: int) -> Iterator[Structure]:
         yield from _two_velocities(massless, heavy, splits)
 
 
-def _two_velocities(massless: int, heavy: list[tuple[Expr, int]], splits: list[tuple[int, int]]) -> Iterator[Structure]:
+def _two_velocities(
+    massless: int, heavy: list[tuple[Expr, int]], splits: list[tuple[int, int]]
+) -> Iterator[Structure]:
     """Join the two heavy propagators into one, whose momentum is P = x m₁v₁ + (1 − x) m₂v₂."""
-    (v1, m1, b1), (v2, m2, b2) = sorted(((*_direction(form), n) for form, n in heavy), key=lambda x: x[0].name)
+    (v1, m1, b1), (v2, m2, b2) = sorted(
+        ((*_direction(form), n) for form, n in heavy), key=lambda x: x[0].name
+    )
     for pairs, along in splits:
         joined = masters.feynman_weight(b1, b2) * masters.on_shell(massless, b1 + b2, m1**2, pairs, along)
         power = 2 + pairs - massless - b1 - b2 - epsilon
@@ -110,9 +113,13 @@ def _two_velocities(massless: int, heavy: list[tuple[Expr, int]], splits: list[t
 def _mass_squared(form: Expr) -> Expr:
     mass_squared = -constant_term(form)
     if mass_squared.is_negative or (mass_squared.is_Mul and mass_squared.could_extract_minus_sign()):
-        raise IntegralError(f"A propagator has the negative squared mass {mass_squared}. The stable sign is D² + M².")
+        raise IntegralError(
+            f"A propagator has the negative squared mass {mass_squared}. The stable sign is D² + M²."
+        )
     if sympy.I in mass_squared.atoms() or mass_squared.has(epsilon, d):
-        raise IntegralError(f"{mass_squared} cannot be a squared mass. Use a real symbol of your own, or a number.")
+        raise IntegralError(
+            f"{mass_squared} cannot be a squared mass. Use a real symbol of your own, or a number."
+        )
     return mass_squared
 
 
