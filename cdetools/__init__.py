@@ -33,7 +33,7 @@ from cdetools.algebra.build import (
 from cdetools.algebra.letters import DP as dp
 from cdetools.algebra.letters import P as p
 from cdetools.algebra.operator import Operator
-from cdetools.algebra.symbols import C_A, C_F, T_F, alpha_s, d, epsilon, g, mu
+from cdetools.algebra.symbols import C_A, C_F, T_F, alpha_s, d, epsilon, g, i0, mu
 from cdetools.errors import (
     BasisError,
     CDEError,
@@ -114,6 +114,7 @@ __all__ = [
     "gauge_field",
     "gluon",
     "hqet",
+    "i0",
     "integrate",
     "integrate_out",
     "inverse",

@@ -55,13 +55,15 @@ def use_symmetries(terms: Terms) -> Terms:
     """Order the indices of antisymmetric letters, so that G_ba joins G_ab and G_aa goes."""
     return (
         map_words(terms, _ordered_labels)
-        if any(x.symmetry < 0 and x.is_function for x in heads(terms))
+        if any(x.kind == "perp" or (x.symmetry < 0 and x.is_function) for x in heads(terms))
         else terms
     )
 
 
 @lru_cache(1 << 15)
 def _ordered_labels(word: Word) -> Terms:
+    if any(letter[0].kind == "perp" and letter[1] is letter[2] for letter in word):
+        return {}
     sign, ordered = sort_labels(word)
     return {(ordered, ONE): sign} if sign else {}
 
@@ -80,7 +82,7 @@ def merge_alike(terms: Terms) -> Terms:
 
 @lru_cache(1 << 14)
 def _normal_word(word: Word) -> Terms:
-    terms: Terms = {(word, ONE): 1}
+    terms = term(*sorted(word, key=lambda letter: letter[0].kind == "ket"))
     if has(word, "inverse"):
         terms = map_words(map_letters(terms, _normal_inverse), _cancel)
     terms = map_words(map_words(reduce_dirac(terms), reduce_colour), _order_functions)

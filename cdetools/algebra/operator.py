@@ -13,7 +13,7 @@ from cdetools.algebra.basis import solve
 from cdetools.algebra.calculus import close, compose, map_payloads, map_scalars, substitute_vector
 from cdetools.algebra.colour import reduce_colour
 from cdetools.algebra.dirac import reduce_dirac, trace_dirac
-from cdetools.algebra.letters import D, Head, Letter, Vector, Word
+from cdetools.algebra.letters import PARTIAL, D, Head, Letter, Vector, Word
 from cdetools.algebra.normal import normal_form, use_symmetries
 from cdetools.algebra.scalars import ONE, exact, is_scalar
 from cdetools.algebra.series import substitute
@@ -313,7 +313,10 @@ def replace_fields(terms: Terms, rules: Mapping[Head, Any]) -> Terms:
         value = operator(rule(*own) if own and callable(rule) else rule)
         if value._terms and value.indices != profile(next(iter(term((kind.bare, *own))))[0])[1]:
             raise IndexMismatch(f"What replaces {kind.name} must carry its indices. Give a function of them.")
-        return close(term(*((D, label) for label in closed)), value._terms)
+        return close(
+            term(*((PARTIAL if kind.partial and kind.colour != "singlet" else D, x) for x in closed)),
+            value._terms,
+        )
 
     return map_letters(map_payloads(terms, lambda under: replace_fields(under, rules)), image)
 

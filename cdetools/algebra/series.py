@@ -62,13 +62,21 @@ def substitute(scalar: Expr, old: Expr, new: Expr) -> Expr:
         return _finite(value, old, new)
     if new == 0:
         scalar = scalar.replace(lambda x: x.is_Pow and _is_scaleless(x, old), lambda x: S.Zero)
-    step = Dummy("step", positive=True)
+    step, large = Dummy("step", positive=True), Dummy("log")
+
+    def regular(argument: Expr) -> Expr:
+        """ln(step^n x) = n ln step + ln x."""
+        top, bottom = (sympy.Poly(x, step).terms_gcd()[0][0] for x in argument.as_numer_denom())
+        return (top - bottom) * large + sympy.log(argument / step ** (top - bottom))
+
     nearby = scalar.subs(old, new + step)
-    if new == 0 and any(x.args[0].subs(step, 0) in (0, *SINGULAR) for x in nearby.atoms(sympy.log)):
-        return _finite(sympy.limit(nearby, step, 0), old, new)
+    nearby = nearby.replace(
+        lambda x: x.func is sympy.log and x.args[0].is_rational_function(step), lambda x: regular(x.args[0])
+    )
     powers = series(nearby, step, 0)
-    diverges = any(not is_zero(value) for power, value in powers.items() if power < 0)
-    return _finite(S.ComplexInfinity if diverges else powers.get(0, S.Zero), old, new)
+    limit = powers.pop(0, S.Zero)
+    diverges = not all(map(is_zero, [limit.diff(large), *powers.values()]))
+    return _finite(S.ComplexInfinity if diverges else limit.xreplace({large: 0}), old, new)
 
 
 def _is_scaleless(power: Expr, scale: Expr) -> bool:

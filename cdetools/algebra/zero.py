@@ -7,7 +7,9 @@ import sympy
 from sympy import Add, Expr, Mul, Rational, S, Symbol, gamma, log
 
 from cdetools.algebra.scalars import assemble, monomials
-from cdetools.algebra.symbols import alpha_s, d, epsilon
+from cdetools.algebra.symbols import alpha_s, d, epsilon, mu
+
+_DIMENSION = 4 - 2 * epsilon
 
 
 @lru_cache(1 << 12)
@@ -19,7 +21,8 @@ def is_zero(scalar: Expr) -> bool:
     """
     if len(monomials(scalar)) < 2 and not scalar.has(log):
         return not monomials(scalar)
-    scalar = shift_gammas(scalar)
+    negative = {x: -Symbol(f"minus {x.name}", positive=True) for x in scalar.free_symbols if x.is_negative}
+    scalar = shift_gammas(scalar.xreplace(negative))
     scalar = scalar.replace(lambda x: x.is_Pow and not x.exp.is_number, _atomic_power)
     scalar = scalar.replace(log, _atomic_logs)
     while parts := monomials(scalar):
@@ -36,7 +39,7 @@ def is_zero(scalar: Expr) -> bool:
 
 def shift_gammas(scalar: Expr) -> Expr:
     """Put d = 4 − 2ε, and write every Γ(n + x) and Γ(n + 1/2 + x) through Γ(1 + x) and Γ(1 + 2x)."""
-    return scalar.xreplace({d: 4 - 2 * epsilon}).replace(gamma, _shift_gamma)
+    return scalar.xreplace({d: _DIMENSION}).replace(gamma, _shift_gamma)
 
 
 @lru_cache(1 << 10)
@@ -67,6 +70,7 @@ def _atomic_power(power: Expr) -> Expr:
     constant, rest = power.exp.expand().as_coeff_Add()
     # One placeholder for each (factor of the base, symbol in the exponent); 12 keeps its power whole.
     parts = monomials(_atomic_logs(power.base) * rest)
+    parts = tuple((x, n % 2 if (x / (sympy.I * sympy.pi)).is_integer else n) for x, n in parts)
     return power.base**constant * Mul(*(Symbol(f"exp({x}/12)") ** Rational(12 * n) for x, n in parts))
 
 
@@ -77,11 +81,28 @@ def tidy(scalar: Expr) -> Expr:
         return assemble(monomials(scalar))
     if is_zero(scalar):
         return S.Zero
+    scales = sorted((x.args[0] / mu**2 for x in scalar.atoms(log) if x.has(mu)), key=str)
+    if len(scales) > 1 and not scales[0].has(mu) and is_zero(scalar.diff(mu)):
+        return tidy(scalar.subs(mu, 1 / sympy.sqrt(scales[0])))
     groups = defaultdict(list)
     for monomial, weight in monomials(shift_gammas(scalar) if scalar.has(gamma) else scalar):
         rational, special = sympy.sift(Mul.make_args(monomial), _is_rational, binary=True)
         groups[Mul(*special), monomial.has(alpha_s)].append((Mul(*rational), weight))
-    return Add(*(special * sympy.factor(assemble(parts)) for (special, _), parts in groups.items()))
+    return Add(*(special * _factor(assemble(parts)) for (special, _), parts in groups.items()))
+
+
+def _factor(scalar: Expr) -> Expr:
+    """Masses that come in squares stay squared: M² − m² and not (M − m)(M + m)."""
+    powers = dict(sympy.factor(scalar).as_powers_dict())
+    for base in [x for x in powers if x.is_Add]:
+        mirrors = (
+            sign * base.xreplace({x: -x}) for x in sorted(base.free_symbols, key=str) for sign in (1, -1)
+        )
+        twin = next((x for x in mirrors if x != base and powers.get(x, 0) == powers.get(base)), None)
+        if twin is not None:
+            powers.pop(twin)
+            powers[(base * twin).expand()] = powers.pop(base)
+    return Mul(*(base**power for base, power in powers.items()))
 
 
 def _is_rational(factor: Expr) -> bool:

@@ -7,11 +7,12 @@ from cdetools.algebra import jets, printing
 from cdetools.algebra.basis import independent, solve
 from cdetools.algebra.covariant import covariant_form
 from cdetools.algebra.dirac import reduce_dirac
-from cdetools.algebra.letters import ABELIAN_STRENGTH, COLUMN, KET, ROW, Word
+from cdetools.algebra.letters import ABELIAN_STRENGTH, CLOSE, COLUMN, KET, OPEN, ROW, STRENGTH, G, Word
 from cdetools.algebra.normal import cyclic_form, is_free, use_symmetries
 from cdetools.algebra.operator import Operator, operator
 from cdetools.algebra.scalars import ONE
 from cdetools.algebra.terms import Terms, add, by_word, heads, map_words, product, prune, select, term
+from cdetools.algebra.words import profile, renumber
 from cdetools.errors import InputError
 from cdetools.integrals import msbar
 
@@ -163,11 +164,23 @@ def _covariant_density(terms: Terms, abelian: bool) -> Terms:
     """Choose a basis among the covariant operators that the terms themselves suggest."""
     form = prune(jets.integral_form(terms, abelian))
     suggested = (use_symmetries(jets.reassemble(x, abelian)) for x in (form, jets.density(terms, abelian)))
-    words = sorted({word: 0 for x in suggested for word in by_word(x)}, key=_awkwardness)
+    words = sorted({_in_components(word): 0 for x in suggested for word in by_word(x)}, key=_awkwardness)
     forms = [jets.integral_form({(word, ONE): 1}, abelian) for word in words]
     chosen = independent(forms)
     solution = solve([forms[n] for n in chosen], form)
     return form if solution.missed else map_words(solution.weights, lambda n: {(words[chosen[n]], ONE): 1})
+
+
+def _in_components(word: Word) -> Word:
+    """tr(G G) is better known as G^a G^a."""
+    for n in range(len(word) - 3):
+        if [x[0].bare for x in word[n : n + 4]] == [OPEN, G, G, CLOSE]:
+            colour = profile(word)[0]
+            pair = tuple(
+                (STRENGTH.but(derivatives=x[0].derivatives), *x[1:], colour) for x in word[n + 1 : n + 3]
+            )
+            return _in_components(renumber(word[:n] + pair + word[n + 4 :]))
+    return word
 
 
 def _awkwardness(word: Word) -> tuple[int, int]:

@@ -13,6 +13,7 @@ from cdetools.algebra import printing
 from cdetools.algebra.arguments import check_order
 from cdetools.algebra.build import D2
 from cdetools.algebra.letters import Head, Word
+from cdetools.algebra.normal import use_symmetries
 from cdetools.algebra.operator import Operator, head_of, holds
 from cdetools.algebra.scalars import exact
 from cdetools.algebra.symbols import d
@@ -118,7 +119,7 @@ def traces(
     for trace in _Paths(matrix, wanted, regulator, heavy_mass, check_order(order, "order")).all():
         kept = select(trace.operator._terms, lambda word: holds(word, wanted))
         if kept and not (trace.is_determinant and wanted):
-            found.append(replace(trace, operator=Operator(kept)))
+            found.append(replace(trace, operator=Operator(use_symmetries(kept))))
     return found
 
 

@@ -18,7 +18,7 @@ from cdetools.algebra.terms import Terms, add, heads, map_letters, prune, select
 from cdetools.errors import InputError
 from cdetools.expansions.steps import covariant
 from cdetools.functional.entries import LEFT, RIGHT, Entries, entries
-from cdetools.functional.variation import GAUGE_BOSONS, fluctuating, gauge_fixing, gluon, vary
+from cdetools.functional.variation import GAUGE_BOSONS, fluctuating, gauge_fixing, gluon, of_order
 
 
 class SuperMatrix:
@@ -30,7 +30,9 @@ class SuperMatrix:
 
     def __init__(self, kinds: list[Head], blocks: Entries, dim: float, abelian: bool) -> None:
         self._kinds, self._dim, self._abelian = kinds, dim, abelian
-        self._entries = {key: terms for key, terms in blocks.items() if prune(normal_form(terms))}
+        self._entries = {
+            key: merge_alike(terms) for key, terms in blocks.items() if prune(normal_form(terms))
+        }
         self._bosons = [kind for kind in kinds if not kind.spinor]
         self._fermions = [kind for kind in kinds if kind.spinor > 0]
 
@@ -143,7 +145,7 @@ def second_variation(lagrangian: Any, fields: Iterable[Any], dim: float = 4) -> 
     kinds, dim = fluctuating(fields), check_order(dim, "dim", 0.5)
     _check_lagrangian(lagrangian, kinds)
     boson = next((kind for kind in kinds if kind in GAUGE_BOSONS), None)
-    blocks = entries(add(vary(lagrangian, fields, 2)._terms, gauge_fixing(boson) if boson else {}), dim)
+    blocks = entries(add(of_order(lagrangian._terms, kinds, 2), gauge_fixing(boson) if boson else {}), dim)
     if boson:
         blocks[boson, boson] = _in_field_strengths(blocks[boson, boson], boson)
     abelian = any(x.bare is L.ABELIAN_STRENGTH for x in heads(lagrangian._terms))
@@ -187,9 +189,7 @@ def _in_field_strengths(entry: Terms, boson: Head) -> Terms:
         component = (L.STRENGTH.but(derivatives=letter[0].derivatives), *letter[1:], "#c")
         return term((L.F_ABC, LEFT["C"], RIGHT["C"], "#c"), component, times=-g)
 
-    return merge_alike(
-        add(subtract(entry, loose), map_letters(strength, on_adjoint) if boson is gluon._head else {})
-    )
+    return add(subtract(entry, loose), map_letters(strength, on_adjoint) if boson is gluon._head else {})
 
 
 def invert(terms: Terms, kind: Head) -> Operator:

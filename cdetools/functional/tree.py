@@ -9,13 +9,13 @@ from cdetools.algebra.arguments import check_order
 from cdetools.algebra.build import inverse, projector
 from cdetools.algebra.calculus import close
 from cdetools.algebra.letters import Head, Word
-from cdetools.algebra.operator import Operator, head_of, holds, operator
+from cdetools.algebra.operator import Operator, head_of, operator
 from cdetools.algebra.terms import UNIT, Terms, add, has, map_words, multiply, product, scale, select, term
 from cdetools.algebra.words import named
 from cdetools.errors import InputError
 from cdetools.expansions.geometric import least_dimension
 from cdetools.functional.supermatrix import has_fields
-from cdetools.functional.variation import close_left, close_right, undressed, varied
+from cdetools.functional.variation import close_left, close_right, of_order, undressed
 
 
 def equation_of_motion(lagrangian: Any, field: Any) -> Operator:
@@ -34,7 +34,7 @@ def equation_of_motion(lagrangian: Any, field: Any) -> Operator:
             )
         return multiply(close_left(cut[:at], 99), term(*cut[at + 1 :]))
 
-    linear = select(varied(operator(lagrangian)._terms, [moved], 1), lambda word: holds(word, [moved]))
+    linear = of_order(operator(lagrangian)._terms, [moved], 1)
     terms = map_words(undressed(linear, lambda x: x is moved), strip)
     return Operator(map_words(terms, lambda word: _projected(word, kind)))
 

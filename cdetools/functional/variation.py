@@ -10,6 +10,7 @@ from cdetools.algebra.arguments import check_order
 from cdetools.algebra.build import Field
 from cdetools.algebra.calculus import close, derive
 from cdetools.algebra.letters import Head, Letter, Word
+from cdetools.algebra.normal import merge_alike
 from cdetools.algebra.operator import Operator, head_of, operator
 from cdetools.algebra.shorthands import commutator_form, spell_out
 from cdetools.algebra.symbols import g
@@ -43,11 +44,12 @@ def fluctuation(field: Any) -> Any:
 
 def vary(lagrangian: Any, fields: Iterable[Any], order: int) -> Operator:
     """The term of the given order in the fluctuations of these fields and their conjugates."""
-    kinds = fluctuating(fields)
-    order = check_order(order, "order")
-    return Operator(
-        select(varied(operator(lagrangian)._terms, kinds, order), lambda word: _order(word) == order)
-    )
+    terms = of_order(operator(lagrangian)._terms, fluctuating(fields), check_order(order, "order"))
+    return Operator(merge_alike(terms))
+
+
+def of_order(terms: Terms, kinds: list[Head], order: int) -> Terms:
+    return select(_varied(terms, kinds, order), lambda word: _order(word) == order)
 
 
 def fluctuating(fields: Iterable[Any]) -> list[Head]:
@@ -79,7 +81,7 @@ def _times(factors: Iterable[Terms], order: int) -> Terms:
     return total
 
 
-def varied(terms: Terms, kinds: list[Head], order: int, depth: int = 0) -> Terms:
+def _varied(terms: Terms, kinds: list[Head], order: int, depth: int = 0) -> Terms:
     """The substitution, through `order`. `depth` counts the charged bilinears that stand open at this point."""
     boson = next((kind for kind in kinds if kind in GAUGE_BOSONS), None)
 
@@ -94,7 +96,7 @@ def varied(terms: Terms, kinds: list[Head], order: int, depth: int = 0) -> Terms
         kind, alone = letter[0], term(letter)
         if kind.payload:
             under = dict(kind.payload)
-            change = scale(select(varied(under, kinds, order, inside), _order), -1)
+            change = scale(select(_varied(under, kinds, order, inside), _order), -1)
             return add(*(_times([alone, *[change, alone] * n], order) for n in range(order + 1)))
         if boson and inside and (kind is L.D or kind is L.D_PERP):
             if inside > 1:
