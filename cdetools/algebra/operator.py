@@ -70,6 +70,10 @@ class Operator:
         """The terms with all that can cancel gone, as they are best shown."""
         return prune(self._normal(terms))
 
+    def _explicit(self, symbols: set[Expr] | None) -> Terms:
+        """The terms, with any sum done that would bring these symbols (None: any) into the coefficients."""
+        return self._terms
+
     def _with(self, others: list["Operator"]) -> "Operator":
         """The operand that sets the rules."""
         ruler = max([self, *others], key=lambda x: x._rank)
@@ -234,18 +238,19 @@ class Operator:
 
     def map(self, function: Callable[[Expr], Any]) -> Self:
         """Apply a linear function to the coefficient of each word."""
-        return self._new(map_coefficients(self._terms, lambda x: exact(function(x))))
+        return self._new(map_coefficients(self._explicit(None), lambda x: exact(function(x))))
 
     def diff(self, *variables: Any) -> Self:
         """The derivative with respect to SymPy symbols."""
         if any(has(word, "inverse") for word, _ in self._terms):
             raise InputError("Cannot differentiate under an inverse. Take the trace, or expand it, first.")
-        return self.map(lambda x: x.diff(*variables))
+        return self._new(map_coefficients(self._explicit(set(variables)), lambda x: x.diff(*variables)))
 
     def subs(self, old: Any, new: Any = None) -> Self:
         """Substitute for symbols, or for a vector by another. A 0/0 gives the limit."""
-        terms = self._terms
-        for key, value in (old.items() if isinstance(old, Mapping) else old) if new is None else [(old, new)]:
+        rules = substitutions(old, new)
+        terms = self._explicit({key for key, _ in rules if isinstance(key, Expr)})
+        for key, value in rules:
             terms = _substitute(terms, key, value)
         return self._new(terms)
 
@@ -319,6 +324,13 @@ def replace_fields(terms: Terms, rules: Mapping[Head, Any]) -> Terms:
         )
 
     return map_letters(map_payloads(terms, lambda under: replace_fields(under, rules)), image)
+
+
+def substitutions(old: Any, new: Any) -> list[tuple[Any, Any]]:
+    """The pairs in any of the ways to call `subs`."""
+    if new is None and not isinstance(old, Iterable):
+        raise InputError("subs takes an old and a new value, or a dict of them.")
+    return [(old, new)] if new is not None else list(old.items() if isinstance(old, Mapping) else old)
 
 
 def _substitute(terms: Terms, old: Any, new: Any) -> Terms:

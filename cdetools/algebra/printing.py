@@ -105,7 +105,7 @@ def plain(terms: Terms, ordered: bool = False) -> str:
 
 
 def join(pieces: list[str]) -> str:
-    return re.sub(r"^\+ |(?<=^-) ", "", " ".join(filter(None, pieces))) or "0"
+    return re.sub(r"^\+ +|(?<=^-) +", "", " ".join(filter(None, pieces))) or "0"
 
 
 def _under_inverse(terms: Terms) -> str:

@@ -1,5 +1,6 @@
 """Exact scalars, held as rational weights on SymPy monomials so that adding them costs a dict lookup."""
 
+import math
 import numbers
 from collections.abc import Iterable
 from fractions import Fraction
@@ -51,11 +52,11 @@ def exact(value: Any) -> Expr:
 
 
 def _rational(number: float) -> Expr:
-    """The fraction that was meant: 1/3 where a small one gives this very float, else the decimal typed."""
-    if number - number != 0:
+    """The fraction that was meant, up to rounding: a small one such as 1/3, or else the decimal that was typed."""
+    if not math.isfinite(number):
         return S.NaN
-    small = Fraction(number).limit_denominator(10**5)
-    meant = small if float(small) == number else Fraction(repr(number))
+    small = Fraction(number).limit_denominator(10**4)
+    meant = small if math.isclose(small, number, rel_tol=5e-16) else Fraction(f"{number:.15g}")
     return Rational(meant.numerator, meant.denominator)
 
 

@@ -22,9 +22,8 @@ def is_zero(scalar: Expr) -> bool:
     if len(monomials(scalar)) < 2 and not scalar.has(log):
         return not monomials(scalar)
     negative = {x: -Symbol(f"minus {x.name}", positive=True) for x in scalar.free_symbols if x.is_negative}
-    scalar = shift_gammas(scalar.xreplace(negative))
-    scalar = scalar.replace(lambda x: x.is_Pow and not x.exp.is_number, _atomic_power)
-    scalar = scalar.replace(log, _atomic_logs)
+    scalar = shift_gammas(scalar.xreplace(negative).replace(sympy.factorial, lambda n: gamma(n + 1)))
+    scalar = _atomic_powers(scalar.replace(log, _atomic_logs))
     while parts := monomials(scalar):
         depth: dict[Expr, Expr] = {}
         for monomial, _ in parts:
@@ -66,19 +65,31 @@ def _atomic_logs(argument: Expr) -> Expr:
     return log(factored) if factored.is_Add or factored == argument else _atomic_logs(factored)
 
 
+class _Exponential(sympy.Function):
+    """exp(x/12), as a factor that SymPy leaves alone except that (−1)^2n = 1."""
+
+    def _eval_power(self, power: Expr) -> Expr | None:
+        is_sign = (self.args[0] / (sympy.I * sympy.pi)).is_integer
+        return self ** (power % 24) if is_sign and power % 24 != power else None
+
+
+def _atomic_powers(scalar: Expr) -> Expr:
+    return scalar.replace(lambda x: x.is_Pow and not x.exp.is_number, _atomic_power)
+
+
 def _atomic_power(power: Expr) -> Expr:
     constant, rest = power.exp.expand().as_coeff_Add()
     # One placeholder for each (factor of the base, symbol in the exponent); 12 keeps its power whole.
     parts = monomials(_atomic_logs(power.base) * rest)
-    parts = tuple((x, n % 2 if (x / (sympy.I * sympy.pi)).is_integer else n) for x, n in parts)
-    return power.base**constant * Mul(*(Symbol(f"exp({x}/12)") ** Rational(12 * n) for x, n in parts))
+    return power.base**constant * Mul(*(_Exponential(x) ** Rational(12 * n) for x, n in parts))
 
 
 @lru_cache(1 << 12)
 def tidy(scalar: Expr) -> Expr:
     """The same scalar with one factored coefficient for each logarithm, Γ function and loop order."""
     if len(monomials(scalar)) < 2:
-        return assemble(monomials(scalar))
+        cancelled = _atomic_powers(scalar)
+        return assemble(monomials(scalar if cancelled.has(_Exponential) else cancelled))
     if is_zero(scalar):
         return S.Zero
     scales = sorted((x.args[0] / mu**2 for x in scalar.atoms(log) if x.has(mu)), key=str)

@@ -99,7 +99,8 @@ def _title(number: str) -> str:
 def _equation(title: str, status: str, parts: list[str], side: Any, notes: list[str]) -> Equation:
     remark = " ".join(filter(None, notes))
     markdown = [f"**{_as_text(title)}** {status}", *parts, _as_text(remark)]
-    text = str(side) if len(str(side)) < 3000 else f"{str(side)[:3000]} …"
+    is_long = isinstance(side, Operator) and not isinstance(side, Action) and len(side) > 60
+    text = f"({len(side)} terms)" if is_long else str(side)[:3000]
     plain = [f"{title} {status.removesuffix(' ✓')}", text, remark]
     return Equation("\n\n".join(filter(None, markdown)), "\n".join(filter(None, plain)))
 

@@ -8,8 +8,8 @@ from sympy import I
 from cdetools.algebra import jets
 from cdetools.algebra.arguments import check_index, check_order, check_sign, check_vector
 from cdetools.algebra.calculus import map_payloads
-from cdetools.algebra.letters import DELTA, DP, METRIC, Letter, P, Vector, Word
-from cdetools.algebra.normal import merge_alike, normal_form, open_form, use_symmetries
+from cdetools.algebra.letters import D_PERP, DELTA, DP, METRIC, Letter, P, Vector, Word
+from cdetools.algebra.normal import merge_alike, normal_form, use_symmetries
 from cdetools.algebra.operator import Operator, head_of, operator
 from cdetools.algebra.shorthands import commutator_form, inverse_head, spell_out
 from cdetools.algebra.terms import (
@@ -124,7 +124,9 @@ def commuting(value: Any, incoming: Mapping[Any, Vector] | None = None) -> Opera
         factors = []
         for letter in reversed(named(word)):
             kind = letter[0]
-            if kind.kind in ("D", "partial"):
+            if kind is D_PERP:
+                factors.append(in_sum(spell_out(term(letter), "perp"), momenta))
+            elif kind.kind in ("D", "partial"):
                 factors.append(add(*(term((METRIC, k, letter[1]), times=-I * sign) for k, sign in momenta)))
             elif kind.payload:
                 if any(x.is_function and x.kind != "G" for x in kind.inside):
@@ -136,13 +138,15 @@ def commuting(value: Any, incoming: Mapping[Any, Vector] | None = None) -> Opera
         return product(reversed(factors))
 
     def in_sum(terms: Terms, momenta: tuple[tuple[Vector, int], ...]) -> Terms:
-        terms = map_letters(open_form(terms), _opened)
+        terms = map_letters(spell_out(terms, "G", "closed"), _opened)
         return map_words(
             select(terms, lambda x: not has(x, "strength", "gauge")), lambda x: in_word(x, momenta)
         )
 
     terms = in_sum(operator(value)._terms, ((P, 1),))
-    return Operator(Expansion()(terms, max((dimension(word) for word, _ in terms), default=0))).reduced()
+    return Operator(
+        Expansion(on_one=True)(terms, max((dimension(word) for word, _ in terms), default=0))
+    ).reduced()
 
 
 def _opened(letter: Letter) -> Terms | None:

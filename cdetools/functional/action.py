@@ -3,14 +3,17 @@
 from functools import cached_property
 from typing import Any, Self
 
+from sympy import Expr
+
 from cdetools.algebra import jets, printing
 from cdetools.algebra.basis import independent, solve
 from cdetools.algebra.covariant import covariant_form
 from cdetools.algebra.dirac import reduce_dirac
-from cdetools.algebra.letters import ABELIAN_STRENGTH, CLOSE, COLUMN, KET, OPEN, ROW, STRENGTH, G, Word
+from cdetools.algebra.letters import ABELIAN_STRENGTH, CLOSE, COLUMN, KET, OPEN, ROW, STRENGTH, G, Head, Word
 from cdetools.algebra.normal import cyclic_form, is_free, use_symmetries
 from cdetools.algebra.operator import Operator, operator
 from cdetools.algebra.scalars import ONE
+from cdetools.algebra.symbols import C_A, C_F, T_F
 from cdetools.algebra.terms import Terms, add, by_word, heads, map_words, product, prune, select, term
 from cdetools.algebra.words import profile, renumber
 from cdetools.errors import InputError
@@ -91,6 +94,10 @@ class Action(Operator):
         # Rotated words stand for a function only as long as their letters stay free.
         return self._new(self._adopt(Operator(add(_covariant_words(free), explicit)).replace(rules)))
 
+    def _explicit(self, symbols: set[Expr] | None) -> Terms:
+        hidden = symbols is None or not symbols.isdisjoint((C_A, C_F, T_F))
+        return self._shown if hidden and any(map(_is_colour_tensor, heads(self._terms))) else self._terms
+
     def without_closed_derivatives(self) -> Self:
         """The terms without closed derivatives, in the basis that is shown."""
         return self._new(Operator(self._shown).without_closed_derivatives()._terms)
@@ -136,6 +143,10 @@ def _sort(terms: Terms) -> tuple[Terms, Terms]:
         return terms, {}
     free = select(terms, lambda word: all(is_free(letter[0]) for letter in word))
     return free, {key: weight for key, weight in terms.items() if key not in free}
+
+
+def _is_colour_tensor(kind: Head) -> bool:
+    return not kind.is_function and bool(set(kind.slots) - {"L"})
 
 
 def _is_split(terms: Terms) -> bool:

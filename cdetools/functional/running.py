@@ -31,11 +31,11 @@ def kinetic_correction(tree: Any, loop: Action, field: Any) -> Expr:
     kind, tree = head_of(field), action(tree)
     ruler = tree._with([loop])
     ours, theirs = (gather(ruler._normal(x.containing(field)._terms)) for x in (tree, loop))
-    pair = sorted(x.key for x in (kind, kind.conjugate))
+    pair = sorted(x.name for x in (kind, kind.conjugate))
     kinetic = [
         word
         for word in ours
-        if sorted(x[0].bare.key for x in word if x[0].is_function) == pair
+        if sorted(x[0].name for x in word if x[0].is_function) == pair
         and dimension(word) > 2 * kind.dimension
     ]
     if not kinetic:
@@ -91,7 +91,7 @@ def rges(
     regulator = Dummy("regulator", positive=True)
     loop = traces(second_variation(lagrangian, fields, dim), (), regulator, heavy_mass, order).evaluate()
     # With every propagator massive the pole is ultraviolet, and each 1/ε comes with ln μ².
-    flow = normalise(tree, (2 * pole(loop)).map(tidy).subs(regulator, 0), fields)
+    flow = normalise(tree, (2 * pole(loop)).subs(regulator, 0), fields)
     try:
         slopes = flow.coefficients([*(_slope(tree, x) for x in couplings), *ignore])
     except BasisError as error:

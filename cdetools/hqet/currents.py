@@ -6,11 +6,11 @@ from sympy import Expr, pi, sqrt
 
 from cdetools.algebra.build import Dslash, bar, fermion, field_strength, scalar
 from cdetools.algebra.dirac import DIRAC
-from cdetools.algebra.letters import METRIC, Word, dot
-from cdetools.algebra.operator import Operator, head_of, operator
+from cdetools.algebra.letters import GAMMA, METRIC, Word, dot
+from cdetools.algebra.operator import Operator, head_of, operator, substitutions
 from cdetools.algebra.scalars import exact
 from cdetools.algebra.symbols import alpha_s, g
-from cdetools.algebra.terms import Terms, heads, map_words, term
+from cdetools.algebra.terms import Terms, heads, map_letters, map_words, term
 from cdetools.errors import InputError
 from cdetools.expansions.steps import expand
 from cdetools.functional.action import Action
@@ -19,7 +19,7 @@ from cdetools.functional.superdeterminant import traces
 from cdetools.functional.supermatrix import second_variation
 from cdetools.functional.tree import integrate_out
 from cdetools.functional.variation import gluon
-from cdetools.hqet.fields import heavy_fields, heavy_mass, split_quark, v, v1, v2
+from cdetools.hqet.fields import between, heavy_fields, heavy_mass, split_quark, v, v1, v2
 
 GLUE = -(field_strength("a", "b", "c") ** 2) / 4
 
@@ -29,21 +29,34 @@ class Current(Operator):
 
     _rank = 1
 
-    def __init__(self, terms: Terms, row: Operator, column: Operator, recoil: Expr) -> None:
+    def __init__(self, terms: Terms, recoil: Expr | None) -> None:
+        """Without a recoil, the quark on the left is light."""
         super().__init__(terms)
-        self._row, self._column, self._recoil = row, column, recoil
+        self._recoil = recoil
 
     def _new(self, terms: Terms) -> Self:
-        return type(self)(terms, self._row, self._column, self._recoil)
+        return type(self)(terms, self._recoil)
 
     def _normal(self, terms: Terms) -> Terms:
-        sandwich = self._row * _at_recoil(Operator(terms), self._recoil) * self._column
-        reduced = sandwich.normal().subs(dot(v1, v2), self._recoil)._terms
-        return map_words(reduced, lambda word: term(*(letter for letter in word if not letter[0].spinor)))
+        left, right = (None, v) if self._recoil is None else (v, v) if self._recoil == 1 else (v1, v2)
+        reduced = between(_at_recoil(Operator(terms), self._recoil), left, right).normal()
+        return (reduced.subs(dot(v1, v2), self._recoil) if left is v1 else reduced)._terms
+
+    def subs(self, old: Any, new: Any = None) -> Self:
+        """Substitute for symbols, the recoil included."""
+        scalars = [(x, exact(y)) for x, y in substitutions(old, new) if isinstance(x, Expr)]
+        return type(self)(super().subs(old, new)._terms, self._recoil and self._recoil.subs(scalars))
+
+    def _readable(self, terms: Terms) -> Terms:
+        """Between two spinors of one velocity v_a is γ_a, which is how a current is usually written."""
+        form = super()._readable(terms)
+        if self._recoil == 1 and len(self.indices) == 1 and all(len(word) == 1 for word, _ in form):
+            return map_letters(form, lambda x: term((GAMMA, x[1])) if x[0] is METRIC and x[2] is v else None)
+        return form
 
 
-def _at_recoil(value: Operator, recoil: Expr) -> Operator:
-    return value.subs({v1: v, v2: v}) if recoil == 1 else value
+def _at_recoil(value: Operator, recoil: Expr | None) -> Operator:
+    return value.subs({v1: v, v2: v}) if recoil in (None, 1) else value
 
 
 def with_alpha_s(value: Any) -> Any:
@@ -59,7 +72,7 @@ def match_heavy_light(structure: Any, m: Any) -> Current:
     >>> match_heavy_light(gamma("a"), Symbol("m", positive=True)).coefficients([gamma("a"), v("a")])[1]
     C_F*alpha_s/(2*pi)
     """
-    return _match(structure, [None, (heavy_mass(m), v)], exact(1))
+    return _match(structure, [None, (heavy_mass(m), v)], None)
 
 
 def match_heavy_heavy(structure: Any, m1: Any, m2: Any, w: Any = 1) -> Current:
@@ -73,7 +86,7 @@ def match_heavy_heavy(structure: Any, m1: Any, m2: Any, w: Any = 1) -> Current:
     return _match(structure, list(zip(map(heavy_mass, (m1, m2)), velocities, strict=True)), w)
 
 
-def _match(structure: Any, quarks: list[Any], recoil: Expr) -> Current:
+def _match(structure: Any, quarks: list[Any], recoil: Expr | None) -> Current:
     """`quarks` holds a mass and a velocity for each heavy quark, and None for a light one."""
     structure = _at_recoil(operator(structure), recoil)
     if any(
@@ -102,8 +115,9 @@ def _match(structure: Any, quarks: list[Any], recoil: Expr) -> Current:
     loop = sum(traces(matrix, fields).evaluate() for fields in wanted)
     tree = expand(nonlocal_, 4)
     total = (normalise(tree, loop.msbar(), light) + tree).containing(source)  # type: ignore[union-attr]
-    structure = with_alpha_s(_strip(total, head_of(source), indices)).subs(dot(v1, v2), recoil)
-    return Current(structure._terms, bar(light[0]), light[1], recoil)
+    structure = with_alpha_s(_strip(total, head_of(source), indices)).subs(dot(v1, v2), recoil or 1)
+    current = Current(structure._terms, recoil)
+    return current._new(current._readable(current._terms))
 
 
 def _strip(total: Action, source: Any, indices: list[str]) -> Operator:

@@ -94,9 +94,12 @@ def split_quark(lagrangian: Any, quark: Any, mass: Any, large: Operator, small: 
     return Operator(map_words(remove_phase(lagrangian, quark, mass, velocity)._terms, in_word))
 
 
-def between(matrix: Any, left: Vector = v, right: Vector | None = None) -> Operator:
-    """The simplest Dirac structure that equals this one between h̄ of one velocity and h of the other."""
-    row, column = bar(fermion("left", velocity=left)), fermion("right", velocity=right or left)
+def between(matrix: Any, left: Vector | None = v, right: Vector | None = None) -> Operator:
+    """The simplest Dirac structure that equals this one between h̄ of one velocity and h of the other.
+
+    With `left=None` the quark on the left is light.
+    """
+    row, column = bar(fermion("left", velocity=left)), fermion("right", velocity=right or left or v)
     sandwich = (row * matrix * column).reduced()._terms
     return Operator(map_words(sandwich, lambda word: term(*(x for x in word if not x[0].spinor))))
 
