@@ -1,0 +1,89 @@
+from math import prod
+
+import pytest
+import sympy
+from sympy import Rational, Symbol, gamma, log
+
+from cdetools import (
+    IntegralError,
+    d,
+    dot,
+    epsilon,
+    eta,
+    i0,
+    integrate,
+    laurent,
+    msbar,
+    mu,
+    p,
+    pole,
+    reduce_tensors,
+)
+from cdetools import I_integral, V_integral, region, vector
+
+m, M = sympy.symbols("m M", positive=True)
+v, k = vector("v"), vector("k", unit=False)
+p2, vp = dot(p, p), dot(v, p)
+
+
+@pytest.mark.parametrize("rank", range(7))
+@pytest.mark.parametrize(
+    "below", [(p2 - M**2) ** 3, (p2 - M**2) * (vp + i0) ** 3, p2 * (p2 + 2 * M * vp) ** 2]
+)
+def test_reducing_first_changes_nothing(rank, below):
+    """`integrate` shifts the momentum and never projects, so these are two routes."""
+    integrand = prod((p(name) for name in "abcefg"[:rank]), start=eta("x", "y")) / below
+    assert integrate(reduce_tensors(integrand)) == integrate(integrand)
+
+
+def test_reduction_commutes_with_contraction():
+    tensor = p("a") * p("b") * p("c") * p("e")
+    assert reduce_tensors(tensor) * eta("a", "b") == p2**2 * eta("c", "e") / d
+    assert reduce_tensors(tensor, v) * v("a") * v("b") * eta("c", "e") == vp**2 * p2
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        gamma(epsilon - 2) * 3**epsilon / (1 - 2 * epsilon),
+        gamma(epsilon) * gamma(-2 * epsilon) / gamma(3 - 2 * epsilon),
+        gamma(Rational(-3, 2) + epsilon) * gamma(d / 2) / (d - 4),
+    ],
+)
+def test_laurent_series_numerically(function):
+    small = Rational(1, 10**8)
+    point = {epsilon: small, d: 4 - 2 * small}
+    assert abs((function - laurent(function, 1)).subs(point).evalf(40)) < 1e-13
+
+
+def test_msbar_and_pole():
+    assert 16 * sympy.pi**2 * pole(I_integral(2, 0, M**2)) == 1
+    assert 16 * sympy.pi**2 * msbar(I_integral(2, 0, M**2)) == log(mu**2 / M**2)
+
+
+def test_scaleless_integrals_vanish():
+    assert I_integral(2, 0, 0) == V_integral(1, 2, 0) == integrate(1 / (vp + M) ** 2) == 0
+
+
+def test_regions_add_up_to_the_whole():
+    integrand = 1 / ((p2 - m**2) * (p2 - M**2))
+    hard, soft = (integrate(region(integrand, small, order)) for small, order in (([m], 4), ([p, m], 0)))
+    point = {M: 1, m: Rational(1, 100), mu: 3}
+    assert abs(msbar(integrate(integrand) - hard - soft).subs(point)) < 1e-12
+    assert abs(msbar(soft).subs(point)) > 1e-6
+
+
+@pytest.mark.parametrize(
+    ("integrand", "cause"),
+    [
+        (1 / (p2 + M**2), "negative squared mass"),
+        (1 / ((p2 - M**2) * (vp + m)), "too many scales"),
+        (1 / (p2 * (p2 + 2 * dot(k, p))), "unit vector"),
+        (1 / ((p2 - M**2) * (vp + i0) * (vp - i0)), "pinch"),
+        (log(p2), "ratio of polynomials"),
+        (1 / (p2**2 + Symbol("a")), "not a product of propagators"),
+    ],
+)
+def test_refusals(integrand, cause):
+    with pytest.raises(IntegralError, match=cause):
+        integrate(integrand)
