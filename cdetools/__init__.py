@@ -58,14 +58,15 @@ from cdetools.integrals.msbar import laurent, msbar, pole
 from cdetools.integrals.recoil import RecoilIntegral
 
 __all__ = [
+    "C_A",
+    "C_F",
+    "D2",
+    "T_F",
     "Action",
     "BasisError",
     "CDEError",
-    "C_A",
-    "C_F",
     "CheckFailed",
     "D",
-    "D2",
     "D_perp",
     "Dslash",
     "ExpansionError",
@@ -81,7 +82,6 @@ __all__ = [
     "SchemeError",
     "Stages",
     "T",
-    "T_F",
     "TooLargeError",
     "Tr",
     "V_integral",

@@ -22,9 +22,7 @@ class Solution:
 def _matrix(rows: list[Terms], columns: dict[Any, int]) -> DomainMatrix:
     shape = (len(rows), len(columns))
     if all(monomial is ONE for row in rows for _, monomial in row):
-        entries = [
-            {columns[word]: QQ(x.numerator, x.denominator) for (word, _), x in row.items()} for row in rows
-        ]
+        entries = [{columns[word]: QQ(x.numerator, x.denominator) for (word, _), x in row.items()} for row in rows]
         return DomainMatrix({n: row for n, row in enumerate(entries) if row}, shape, QQ)
     entries = [{columns[word]: value for word, value in gather(row).items()} for row in rows]
     return DomainMatrix.from_dict_sympy(*shape, {n: row for n, row in enumerate(entries) if row}).to_field()
@@ -52,8 +50,6 @@ def solve(basis: list[Terms], target: Terms) -> Solution:
         return Solution({}, {}, rows[-1])
     spelt = list(words)
     recipes = {spelt[pivot]: row for pivot, row in zip(pivots, rows, strict=True)}
-    weights = map_words(
-        target, lambda word: add(*(scale({(n, ONE): 1}, x) for n, x in recipes.get(word, {}).items()))
-    )
+    weights = map_words(target, lambda word: add(*(scale({(n, ONE): 1}, x) for n, x in recipes.get(word, {}).items())))
     weights = dict(sorted(weights.items(), key=lambda item: item[0][0]))
     return Solution(prune(weights), prune(subtract(target, map_words(weights, basis.__getitem__))), {})

@@ -47,9 +47,7 @@ class Field:
 
 def _field(name: str, indices: int, dimension: float, colour: str, **more: Any) -> Any:
     slots = "L" * check_order(indices, "indices") + "C" * (colour == "adjoint")
-    kind = L.head(
-        "field", check_name(name), slots, check_order(dimension, "A dimension", 0.5), colour, **more
-    )
+    kind = L.head("field", check_name(name), slots, check_order(dimension, "A dimension", 0.5), colour, **more)
     return Field(kind) if slots else letter(kind)
 
 
@@ -64,12 +62,7 @@ def field(name: str, indices: int = 0, dimension: float = 1) -> Any:
 
 
 def scalar(
-    name: str,
-    representation: str = "singlet",
-    *,
-    indices: int = 0,
-    dimension: float = 1,
-    conjugate: Any = False,
+    name: str, representation: str = "singlet", *, indices: int = 0, dimension: float = 1, conjugate: Any = False
 ) -> Any:
     """A commuting field in the "singlet", "fundamental" or "adjoint" representation.
 
@@ -137,11 +130,7 @@ gauge_field = Field(L.GAUGE)
 
 def field_strength(first: Index, second: Index, colour: str | None = None) -> Operator:
     """The component G^a_μν, where [D_μ, D_ν] = −ig G^a_μν T^a. Without a colour index, F_μν of a U(1)."""
-    return (
-        letter(L.ABELIAN_STRENGTH, first, second)
-        if colour is None
-        else letter(L.STRENGTH, first, second, colour)
-    )
+    return letter(L.ABELIAN_STRENGTH, first, second) if colour is None else letter(L.STRENGTH, first, second, colour)
 
 
 def eta(first: Index, second: Index) -> Operator:
@@ -225,14 +214,8 @@ def inverse(denominator: Any, i0: int | None = None) -> Operator:
         raise ExpansionError("Zero has no inverse.")
     if i0 is not None:
         steps = [sum(x[0].kind in ("D", "perp") or L.P in x for x in word) for word, _ in terms]
-        if (
-            max(steps) > 1
-            or any(map(is_matrix, heads(terms)))
-            or any(x.has(L.dot(L.P, L.P)) for _, x in terms)
-        ):
-            raise InputError(
-                "i0 picks the side of a linear propagator. The others always take Feynman's; drop it."
-            )
+        if max(steps) > 1 or any(map(is_matrix, heads(terms))) or any(x.has(L.dot(L.P, L.P)) for _, x in terms):
+            raise InputError("i0 picks the side of a linear propagator. The others always take Feynman's; drop it.")
         terms = (denominator + check_sign(i0, "i0") * symbols.i0)._terms
     if all(not word for word, _ in terms):
         return operator(1 / gather(terms)[()])

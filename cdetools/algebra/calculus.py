@@ -39,8 +39,8 @@ def derive(derivative: Letter, terms: Terms) -> Terms:
         other = derivative[0] is PARTIAL
         mixed = any(x[0].derivatives and x[0].partial != other and not x[0].commutes for x in word)
         if mixed or has(word, "D", "partial", "perp", "inverse"):
-            alone, step = {(word, ONE): 1}, term(derivative)
-            return subtract(multiply(step, alone), multiply(alone, step))  # type: ignore[arg-type]
+            alone, step = term(*word), term(derivative)
+            return subtract(multiply(step, alone), multiply(alone, step))
         places = [n for n, letter in enumerate(word) if letter[0].is_function]
         return add(*(term(*word[:n], with_derivative(word[n], derivative), *word[n + 1 :]) for n in places))
 
@@ -85,9 +85,7 @@ def gradient(terms: Terms, vector: Vector, index: Label) -> Terms:
     total: Terms = {}
     for (word, monomial), weight in terms.items():
         if any(x[0].payload and mentions(dict(x[0].payload), vector) for x in word):
-            raise InputError(
-                f"Cannot differentiate with respect to {vector} under an inverse. Expand it first."
-            )
+            raise InputError(f"Cannot differentiate with respect to {vector} under an inverse. Expand it first.")
         for slot in slots_of(word, vector):
             new, scalar = contract(fill(word, {slot: index}))
             put(total, new, weight, monomial, scalar)
@@ -126,9 +124,7 @@ def compose(left: Terms, right: Terms, dim: float = inf, on_one: bool = False) -
     parts = []
     for order in range(max(by_order) + 1):
         parts.append(multiply(by_order.get(order, {}), right, dim))
-        lowest = min(
-            (dimension(w) for n, part in by_order.items() if n > order for w, _ in part), default=None
-        )
+        lowest = min((dimension(w) for n, part in by_order.items() if n > order for w, _ in part), default=None)
         right = {} if lowest is None else gradient(truncate(right, dim - lowest), P, f"∂{order}")
     return add(*parts)
 
@@ -137,9 +133,7 @@ def map_payloads(terms: Terms, image: Callable[[Terms], Terms]) -> Terms:
     """Apply a map to what stands under each inverse."""
     if not any(has(word, "inverse") for word, _ in terms):
         return terms
-    return map_letters(
-        terms, lambda x: term((inverse_head(image(dict(x[0].payload))),)) if x[0].payload else None
-    )
+    return map_letters(terms, lambda x: term((inverse_head(image(dict(x[0].payload))),)) if x[0].payload else None)
 
 
 def map_scalars(terms: Terms, image: Callable[[Expr], Expr]) -> Terms:
@@ -167,9 +161,7 @@ def substitute_vector(terms: Terms, vector: Vector, component: Callable[[str], T
         slots = {slot: f"#v{n}" for n, slot in enumerate(slots_of((letter,), vector))}
         return product([*map(along, slots.values()), term(*fill((letter,), dict(slots)))])
 
-    terms = map_payloads(
-        spell_out(terms, "perp", "projector"), lambda x: substitute_vector(x, vector, component)
-    )
+    terms = map_payloads(spell_out(terms, "perp", "projector"), lambda x: substitute_vector(x, vector, component))
     return map_letters(map_monomials(terms, in_scalar), in_letter)
 
 

@@ -8,20 +8,7 @@ from functools import cache
 
 from sympy import Expr, I
 
-from cdetools.algebra.letters import (
-    CLOSE,
-    COLUMN,
-    DELTA,
-    F_ABC,
-    OPEN,
-    ROW,
-    Head,
-    Label,
-    Letter,
-    T,
-    Word,
-    head,
-)
+from cdetools.algebra.letters import CLOSE, COLUMN, DELTA, F_ABC, OPEN, ROW, Head, Label, Letter, T, Word, head
 from cdetools.algebra.scalars import ONE
 from cdetools.algebra.symbols import C_A, C_F, T_F
 from cdetools.algebra.terms import Terms, add, has, term
@@ -62,9 +49,7 @@ def strings(word: Word) -> tuple[list[String], Word]:
         elif shape == "row":
             stack.append([letter])
         elif shape == "column" and len(stack) == 1:
-            raise InputError(
-                f"The charged field {letter[0].name} has no conjugate field to its left to pair with."
-            )
+            raise InputError(f"The charged field {letter[0].name} has no conjugate field to its left to pair with.")
         else:
             stack[-1].append(letter)
             if shape == "column":
@@ -157,7 +142,5 @@ def reduce_colour(word: Word) -> Terms:
         loops = [[x[1] for x in line[1:-1]] for line in lines if line[0] != START]
         tensors = [(DELTA if len(loop) == 2 else trace_head(len(loop)), *loop) for loop in loops]
         line = next(line[1:-1] for line in lines if line[0] == START)
-        total.append(
-            term(*tensors, *before, *line, *after, times=factor * T_F ** sum(len(x) == 2 for x in loops))
-        )
+        total.append(term(*tensors, *before, *line, *after, times=factor * T_F ** sum(len(x) == 2 for x in loops)))
     return add(*total)

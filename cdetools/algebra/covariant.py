@@ -10,7 +10,7 @@ from cdetools.algebra.letters import METRIC, D, G, Head, Label, Word
 from cdetools.algebra.normal import cyclic_form
 from cdetools.algebra.progress import track
 from cdetools.algebra.scalars import ONE
-from cdetools.algebra.terms import Terms, add, map_words, select
+from cdetools.algebra.terms import Terms, add, select
 from cdetools.algebra.words import label_key, labels, least_spelling, rotations
 
 Pattern = tuple[Head, ...]
@@ -21,9 +21,7 @@ def covariant_form(form: Terms) -> Terms:
     sectors: dict[Any, Terms] = {}
     for key, weight in form.items():
         sectors.setdefault(_sector(key[0]), {})[key] = weight
-    return add(
-        *(_rewrite(terms, *sector) for sector, terms in track(list(sectors.items()), "covariant basis"))
-    )
+    return add(*(_rewrite(terms, *sector) for sector, terms in track(list(sectors.items()), "covariant basis")))
 
 
 def _sector(word: Word) -> tuple[Any, ...]:
@@ -54,7 +52,7 @@ def _rewrite(
         basis = [basis[n] for n in independent([_essential(form) for _, form in basis])]
         solution = solve([form for _, form in basis], terms)
         if not solution.missed:
-            return map_words(solution.weights, lambda n, basis=basis: {(basis[n][0], ONE): 1})  # type: ignore[misc]
+            return {(basis[n][0], monomial): weight for (n, monomial), weight in solution.weights.items()}
     return terms
 
 
@@ -63,9 +61,7 @@ def _essential(form: Terms) -> Terms:
 
     def has_square(word: Word) -> bool:
         ring = [letter for letter in word if letter[0] is D or letter[0].is_function]
-        return any(
-            x == y and x[0] is D and type(x[1]) is int for x, y in zip(ring, ring[1:] + ring[:1], strict=True)
-        )
+        return any(x == y and x[0] is D and type(x[1]) is int for x, y in zip(ring, ring[1:] + ring[:1], strict=True))
 
     return select(form, lambda word: not has_square(word))
 
@@ -84,7 +80,7 @@ def _patterns(fields: Pattern, strengths: int, derivatives: int) -> list[Pattern
             # By parts, no field needs more than half of the derivatives.
             if all(takers.count(n) <= (derivatives + 1) // 2 for n in takers):
                 pattern = tuple(x.but(derivatives=takers.count(n)) for n, x in enumerate(row))
-                found.setdefault(min(rotations(pattern), key=str), pattern)  # type: ignore[arg-type]
+                found.setdefault(min(rotations(pattern), key=str), pattern)
     return list(found.values())
 
 
@@ -104,9 +100,7 @@ def _contractions(matrices: Pattern, pattern: Pattern, outside: tuple[Label, ...
             yield tuple((x[0].but(partial=False), *x[1:]) for x in least)
 
 
-def _fillings(
-    runs: list[Any], slots: list[Any], outside: tuple[Label, ...], last: Any
-) -> Iterator[list[Any]]:
+def _fillings(runs: list[Any], slots: list[Any], outside: tuple[Label, ...], last: Any) -> Iterator[list[Any]]:
     """Fill the first empty slot in each way. Within a run the order is immaterial, so choices only rise."""
     if None not in slots:
         if not outside:
@@ -114,7 +108,7 @@ def _fillings(
         return
     at = slots.index(None)
     partners = {runs[n]: n for n in range(len(slots) - 1, at, -1) if slots[n] is None}
-    choices = [((0, label_key(x)), x, at) for x in dict.fromkeys(outside)]
+    choices: list[tuple[Any, Label, int]] = [((0, label_key(x)), x, at) for x in dict.fromkeys(outside)]
     choices += [((1, runs.index(run)), at, n) for run, n in reversed(partners.items())]
     for rank, label, other in choices:
         if last is None or last[0] != runs[at] or rank >= last[1]:

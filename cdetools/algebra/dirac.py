@@ -1,7 +1,7 @@
 """Dirac algebra in d dimensions, on the basis of antisymmetrised products, with an anticommuting γ₅."""
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from cdetools.algebra.letters import GAMMA5, METRIC, Head, Label, Vector, Word, gamma_head
 from cdetools.algebra.scalars import ONE
@@ -31,23 +31,21 @@ def _reduce_word(word: Word) -> Terms:
     walls = [n for n, x in enumerate(word) if x[0].spinor or (x[0].kind == "inverse" and is_matrix(x[0]))]
     if not walls and not has(word, *DIRAC):
         return {(word, ONE): 1}
-    partial = UNIT
+    done = UNIT
     for start, stop in zip([-1, *walls], [*walls, len(word)], strict=True):
         left = word[start][0].velocity if start >= 0 and word[start][0].spinor < 0 else None
         right = word[stop][0].velocity if stop < len(word) and word[stop][0].spinor > 0 else None
         string = tuple(x for x in word[start + 1 : stop] if x[0].kind in DIRAC)
         others = tuple(x for x in word[start + 1 : stop] if x[0].kind not in DIRAC) + word[stop : stop + 1]
         # Standard names for the indices let one reduced string serve many words.
-        names = {
-            x: f"{n:02}" for n, x in enumerate(dict.fromkeys(labels(string))) if not isinstance(x, Vector)
-        }
+        names = {x: f"{n:02}" for n, x in enumerate(dict.fromkeys(labels(string))) if not isinstance(x, Vector)}
         back = {name: label for label, name in names.items()}
         grown: Terms = {}
         for (new, a), x in _reduce_string(relabel(string, names), left, right).items():
-            for (old, b), y in partial.items():
+            for (old, b), y in done.items():
                 put(grown, old + relabel(new, back) + others, x * y, a, b)
-        partial = grown
-    return map_words(partial, lambda raw: term(*raw))
+        done = grown
+    return map_words(done, lambda raw: term(*raw))
 
 
 @lru_cache(1 << 12)
@@ -57,7 +55,7 @@ def _reduce_string(string: Word, left: Side, right: Side) -> Terms:
         if letter[0] is GAMMA5:
             chiral = not chiral
         else:
-            total = map_words(total, lambda word, new=letter[1:]: _times(word, new))  # type: ignore[misc]
+            total = map_words(total, partial(_times, letter[1:]))
             total = scale(total, -1) if chiral and len(letter) % 2 == 0 else total
     if right and chiral:
         right = (right[0], -right[1])
@@ -89,7 +87,7 @@ def _wick(left: Labels, right: Labels, middle: Labels = ()) -> Iterator[tuple[in
             yield sign * (-1) ** (len(middle) + n), (*metrics, (METRIC, left[-1], label)), rest
 
 
-def _times(word: Word, indices: Labels) -> Terms:
+def _times(indices: Labels, word: Word) -> Terms:
     metrics, old = _split(word)
     return add(*(_build(sign, metrics + new, rest) for sign, new, rest in _wick(old, indices)))
 
@@ -132,9 +130,7 @@ def trace_dirac(terms: Terms) -> Terms:
     reduced = drop_traceless(reduce_dirac(terms))
     for word, _ in reduced:
         if any(x[0].spinor or (x[0].kind == "inverse" and is_matrix(x[0])) for x in word):
-            raise SchemeError(
-                "A Dirac trace needs a closed line of γ matrices, with no spinor or inverse on it."
-            )
+            raise SchemeError("A Dirac trace needs a closed line of γ matrices, with no spinor or inverse on it.")
         if has(word, "gamma5"):
             raise SchemeError(
                 "The trace of one γ₅ with four or more γ matrices needs a scheme: a γ₅ that anticommutes in d "

@@ -63,9 +63,7 @@ def _act(word: Word, abelian: bool) -> Terms:
             elif letter[0].kind == "G":
                 state = _rotate(state, _jets(letter, abelian), abelian)
             else:
-                state = {
-                    new + old: x * y for new, x in _jets(letter, abelian).items() for old, y in state.items()
-                }
+                state = {new + old: x * y for new, x in _jets(letter, abelian).items() for old, y in state.items()}
         for raw, weight in state.items():
             count = sum(letter[0].bare is _CONNECTION for letter in raw)
             for monomial, size in _coupling(factor, count, abelian):
@@ -100,12 +98,13 @@ def _as_matrix(letter: Letter, in_trace: bool) -> list[tuple[Expr, Word]]:
         return as_traces(letter)
     if kind.kind == "ket":
         k, i = indices or (None, None)
-        return {
+        probes: dict[str, list[tuple[Expr, Word]]] = {
             "singlet": [(ONE, ())],
             "fundamental": [(ONE, ((L.ROW, k), (_PROBE[L.COLUMN], i)))],
             "antifundamental": [(ONE, ((_PROBE[L.ROW], i), (L.COLUMN, k)))],
             "adjoint": [(1 / T_F, traced((L.T, k), (_PROBE[L.T], i)))],
-        }[kind.name]
+        }
+        return probes[kind.name]
     if kind.kind == "strength" or (kind.kind == "G" and in_trace):
         factor, matrix = ONE if kind.kind == "G" else I / g, _MATRIX_G.but(derivatives=kind.derivatives)
     else:
@@ -146,9 +145,7 @@ def _rotate(state: Counts, matrix: Counts, abelian: bool) -> Counts:
     total: Counts = Counter()
     for word, count in state.items():
         for n, (kind, *_) in enumerate(word):
-            if not (kind.is_function or kind.kind in ("probe", "end")) or (
-                abelian and kind.colour == "matrix"
-            ):
+            if not (kind.is_function or kind.kind in ("probe", "end")) or (abelian and kind.colour == "matrix"):
                 continue
             for new, size in matrix.items():
                 if kind.colour in ("column", "matrix"):
@@ -173,7 +170,7 @@ def _arrange(word: Word, abelian: bool) -> Terms:
     total: Terms = {}
     if abelian:
         loose = tuple(x for x in body if x[0].kind not in ("T", "basis", "bracket"))
-        results = [(ONE, [(START, END)])]
+        results: list[tuple[Expr, list[String]]] = [(ONE, [(START, END)])]
     else:
         lines, loose = strings(body)
         results = list(fierz(lines))
@@ -230,9 +227,7 @@ def act_on_one(terms: Terms) -> Terms:
         state: Counts = {(): 1}
         for letter in reversed(word):
             is_derivative = letter[0] is L.PARTIAL
-            state = (
-                _partial(state, letter[1]) if is_derivative else {(letter, *x): n for x, n in state.items()}
-            )
+            state = _partial(state, letter[1]) if is_derivative else {(letter, *x): n for x, n in state.items()}
         return add(*(scale(term(*new), count) for new, count in state.items()))
 
     return map_words(terms, act)

@@ -107,9 +107,7 @@ class Head:
     def key(self) -> str:
         """Orders heads the same way in every process."""
         inside = str(sorted(map(str, self.payload))) if self.payload else ""
-        return (
-            f"{self.name}{' δ' * self.fluctuation} {self.derivatives}{'∂' * self.partial}{self.slots}{inside}"
-        )
+        return f"{self.name}{' δ' * self.fluctuation} {self.derivatives}{'∂' * self.partial}{self.slots}{inside}"
 
     @cached_property
     def bare(self) -> "Head":

@@ -24,7 +24,6 @@ from cdetools.algebra.terms import (
     map_words,
     product,
     scale,
-    select,
     subtract,
     term,
 )
@@ -95,11 +94,7 @@ def _leading(terms: Terms) -> Word:
     """The word that an inverse is taken to cancel: of those with fewest fields, the one with most D's."""
     return max(
         (word for word, _ in terms),
-        key=lambda word: (
-            not any(x[0].is_function or x[0].payload for x in word),
-            dimension(word),
-            word_key(word),
-        ),
+        key=lambda word: (not any(x[0].is_function or x[0].payload for x in word), dimension(word), word_key(word)),
     )
 
 
@@ -120,7 +115,7 @@ def _cancel(word: Word) -> Terms:
             continue
         under = dict(letter[0].payload)
         lead = _leading(under)
-        rest = select(under, lambda other, lead=lead: other != lead)  # type: ignore[misc]
+        rest = {key: weight for key, weight in under.items() if key[0] != lead}
         for start, order in ((at + 1, 1), (at - len(lead), -1)):
             if lead and start >= 0 and renumber(word[start : start + len(lead)]) == lead:
                 cut, (first, last) = named(word), (min(start, at), max(start + len(lead), at + 1))
@@ -142,9 +137,9 @@ def _order_functions(word: Word) -> Terms:
         first, second = word[at][0], word[at + 1][0]
         passes = second.commutes and not first.commutes and not first.payload and first.kind not in CONSTANT
         if passes or (first is PARTIAL and second is not PARTIAL and second is not D and not second.payload):
-            options = [(word[at + 1], word[at])]
+            options: list[Word] = [(word[at + 1], word[at])]
             if first.kind in ("D", "partial") and second.is_function:
-                options.append((with_derivative(word[at + 1], word[at]),))  # type: ignore[arg-type]
+                options.append((with_derivative(word[at + 1], word[at]),))
             return add(*(_order_functions(word[:at] + new + word[at + 2 :]) for new in options))
     return {(word, ONE): 1}
 
@@ -196,7 +191,7 @@ def least_rotation(word: Word) -> Terms:
 def _least_plain_rotation(word: Word) -> Word:
     """Write each contraction as the distance to its partner: that does not change when the word turns."""
     flat = [x for letter in word for x in letter]
-    codes, first = [""] * len(flat), {}  # type: ignore[var-annotated]
+    codes, first = [""] * len(flat), dict[int, int]()
     for at, x in enumerate(flat):
         if type(x) is Head:
             codes[at] = x.key

@@ -91,9 +91,7 @@ class Operator:
         other = operator(other)
         for name, kind in other._fields.items():
             if self._fields.get(name, kind) is not kind:
-                raise InputError(
-                    f"Two different fields are both called {name!r}. Give each a name of its own."
-                )
+                raise InputError(f"Two different fields are both called {name!r}. Give each a name of its own.")
         return other
 
     @property
@@ -130,9 +128,7 @@ class Operator:
         other = self._meet(other)
         ruler, rest = (other, self) if other._rank > self._rank else (self, other)
         if ruler._rank and (rest._rank or any(x.kind != "metric" for x in heads(rest._terms))):
-            raise InputError(
-                "A finished result can be multiplied by numbers only. Multiply before taking the trace."
-            )
+            raise InputError("A finished result can be multiplied by numbers only. Multiply before taking the trace.")
         return ruler._new(compose(self._terms, other._terms))
 
     def __rmul__(self, other: Any) -> "Operator":
@@ -146,16 +142,12 @@ class Operator:
         return self * (1 / exact(other))
 
     def __rtruediv__(self, other: Any) -> Any:
-        raise InputError(
-            "Operators do not commute, so division is ambiguous. Multiply by inverse(...) instead."
-        )
+        raise InputError("Operators do not commute, so division is ambiguous. Multiply by inverse(...) instead.")
 
     def __pow__(self, power: Any) -> "Operator":
         power = check_order(power, "A power (for negative ones, use inverse)")
         if power > 2 and self.indices:
-            raise IndexMismatch(
-                f"This power repeats {sorted(self.indices)} more than twice. Write (X**2)**n."
-            )
+            raise IndexMismatch(f"This power repeats {sorted(self.indices)} more than twice. Write (X**2)**n.")
         return self * self ** (power - 1) if power else operator(1)
 
     def __eq__(self, other: object) -> bool:
@@ -311,16 +303,12 @@ def replace_fields(terms: Terms, rules: Mapping[Head, Any]) -> Terms:
         kind = letter[0]
         if kind.bare not in rules:
             return None
-        rule, (closed, own) = (
-            rules[kind.bare],
-            (letter[1 : kind.derivatives + 1], letter[kind.derivatives + 1 :]),
-        )
+        rule, (closed, own) = (rules[kind.bare], (letter[1 : kind.derivatives + 1], letter[kind.derivatives + 1 :]))
         value = operator(rule(*own) if own and callable(rule) else rule)
         if value._terms and value.indices != profile(next(iter(term((kind.bare, *own))))[0])[1]:
             raise IndexMismatch(f"What replaces {kind.name} must carry its indices. Give a function of them.")
         return close(
-            term(*((PARTIAL if kind.partial and kind.colour != "singlet" else D, x) for x in closed)),
-            value._terms,
+            term(*((PARTIAL if kind.partial and kind.colour != "singlet" else D, x) for x in closed)), value._terms
         )
 
     return map_letters(map_payloads(terms, lambda under: replace_fields(under, rules)), image)
@@ -336,9 +324,7 @@ def substitutions(old: Any, new: Any) -> list[tuple[Any, Any]]:
 def _substitute(terms: Terms, old: Any, new: Any) -> Terms:
     if isinstance(old, Vector):
         if not callable(new):
-            raise InputError(
-                f"Replace the vector {old} by another, or by a function of an index such as lambda a: …."
-            )
+            raise InputError(f"Replace the vector {old} by another, or by a function of an index such as lambda a: ….")
         return substitute_vector(terms, old, lambda index: operator(new(index))._terms)
     if not is_scalar(old):
         raise InputError(f"subs takes SymPy symbols and vectors, not {old!r}. For a field, use .replace.")

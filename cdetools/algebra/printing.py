@@ -20,36 +20,35 @@ MOST_LINES = 24
 #: Starts a new line, where one dimension ends and the next begins.
 BREAK = ""
 _TOKEN_WIDTHS = dict.fromkeys(r"\left \right \Big \big \mathrm \text \operatorname \bar \not \!".split(), 0.0)
-_TOKEN_WIDTHS |= {
-    "+": 2.2,
-    "-": 2.2,
-    "=": 2.4,
-    r"\,": 0.3,
-    r"\frac": 0.7,
-    r"\ln": 2.0,
-    r"\int": 2.0,
-    "M": 1.8,
-}
+_TOKEN_WIDTHS |= {"+": 2.2, "-": 2.2, "=": 2.4, r"\,": 0.3, r"\frac": 0.7, r"\ln": 2.0, r"\int": 2.0, "M": 1.8}
 
 
 class _Printer(LatexPrinter):
-    def _print_Symbol(self, symbol: Any, style: str = "plain") -> str:  # noqa: N802
+    def _print_Symbol(self, symbol: Any, style: str = "plain") -> str:
         return "i0" if symbol == i0 else latex_name(symbol.name)
 
-    def _print_Dot(self, product: Dot) -> str:  # noqa: N802
+    def _print_Dot(self, product: Dot) -> str:
         return str(product._latex(self))
 
-    def _print_Pow(self, power: Expr) -> str:  # noqa: N802
+    def _print_Pow(self, power: Expr) -> str:
         if isinstance(power.base, Dot) and power.exp.is_Integer and power.exp > 0:
             left, right = power.base.vectors
             text = self._print(power.base)
             return f"{text[:-2]}^{{{2 * power.exp}}}" if left is right else f"{text}^{{{power.exp}}}"
         return str(super()._print_Pow(power))
 
+    def _print_Mul(self, product: Expr) -> str:
+        """A logarithm or a bracket with fractions in it stands beside a fraction, and not on top of it."""
+        tall = [x for x in product.args if x.func is sympy.log or (x.is_Add and r"\frac" in self._print(x))]
+        front = Mul(*(x for x in product.args if x not in tall))
+        if not tall or sympy.denom(front) == 1:
+            return str(super()._print_Mul(product))
+        return f"{self._print(front)} {super()._print_Mul(Mul(*tall)) if tall[1:] else self.parenthesize(tall[0], 45)}"
+
     def _needs_mul_brackets(self, scalar: Expr, first: bool = False, last: bool = False) -> bool:
         return not isinstance(scalar, Dot) and bool(super()._needs_mul_brackets(scalar, first, last))
 
-    def _print_Add(self, scalar: Expr, order: Any = None) -> str:  # noqa: N802
+    def _print_Add(self, scalar: Expr, order: Any = None) -> str:
         return join([_signed(x, self._print) for x in _summands(scalar)])
 
 
@@ -86,8 +85,7 @@ def _signed(scalar: Expr, spell: Any = latex) -> str:
 def _shown(terms: Terms, ordered: bool) -> list[tuple[Word, Expr]]:
     """Each word with its coefficient. The product of two γ's is shown as −iσ."""
     rows = [
-        (word, _readable(x * (-I) ** sum(y[0] is gamma_head(2) for y in word)))
-        for word, x in gather(terms).items()
+        (word, _readable(x * (-I) ** sum(y[0] is gamma_head(2) for y in word))) for word, x in gather(terms).items()
     ]
     return sorted((row for row in rows if row[1]), key=lambda row: dimension(row[0]) if ordered else 0)
 
@@ -98,9 +96,7 @@ def plain(terms: Terms, ordered: bool = False) -> str:
         negative = scalar.could_extract_minus_sign() and not scalar.is_Add
         size, text = -scalar if negative else scalar, plain_word(word, plain)
         number = f"({size})" if size.is_Add and text else str(size)
-        parts.append(
-            f"{'-' if negative else '+'} " + (text if size == 1 and text else f"{number} {text}".strip())
-        )
+        parts.append(f"{'-' if negative else '+'} " + (text if size == 1 and text else f"{number} {text}".strip()))
     return join(parts).replace("+ -", "- ")
 
 
@@ -126,10 +122,6 @@ def _term(scalar: Expr, word: Word) -> list[str]:
         inner = _term(longest, ())
         inner[0] = factor(front) + r" \Big(" + join(inner[:1])
         return [*inner[:-1], inner[-1] + r"\Big)", text and rf"\, {text}"][: len(inner) + bool(text)]
-    if text and scalar.has(sympy.log) and not sums:
-        # (1/12) ln μ²/M² reads better than a logarithm on top of a fraction.
-        front, logs = scalar.as_independent(sympy.log, as_Add=False)
-        return [rf"{factor(front)} {latex(logs)}\, {text}"]
     return [f"{factor(scalar)} {text}" if text else _signed(scalar)]
 
 
@@ -170,6 +162,8 @@ def enclose(before: str, inner: list[str], left: str = r"\Big[", right: str = r"
 
 def width(text: str) -> float:
     """Roughly how many characters wide some LaTeX is."""
+    if r"\\" in text:
+        return max(map(width, re.sub(r"\\(begin|end)\{\w+\}", "", text).split(r"\\")))
     groups: list[list[Any]] = [[]]
     for token in re.findall(r"\\[A-Za-z]+|\\.|\S", text):
         if token == "{":

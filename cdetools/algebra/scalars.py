@@ -29,9 +29,7 @@ def exact(value: Any) -> Expr:
     (24/5, I, 1/3)
     """
     if not is_scalar(value) or isinstance(value, bool):
-        raise InputError(
-            f"Expected a number or a SymPy expression, got {value!r}. Make symbols with sympy.Symbol."
-        )
+        raise InputError(f"Expected a number or a SymPy expression, got {value!r}. Make symbols with sympy.Symbol.")
     if isinstance(value, Expr):
         result = value.xreplace({x: _rational(float(x)) for x in value.atoms(sympy.Float)})
     elif isinstance(value, numbers.Rational):
@@ -79,10 +77,7 @@ def monomials(scalar: Expr) -> Monomials:
     result: Monomials = ((Mul(*plain) if sums else rest, monomials(weight)[0][1]),)
     for factor in sums:
         result = _merge(
-            (product, x * y * z)
-            for a, x in result
-            for b, y in monomials(factor)
-            for product, z in times(a, b)
+            (product, x * y * z) for a, x in result for b, y in monomials(factor) for product, z in times(a, b)
         )
     return result
 

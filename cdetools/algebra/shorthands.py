@@ -21,11 +21,7 @@ def spell_out(terms: Terms, *kinds: str) -> Terms:
 
 
 def _is_shorthand(head: Head, kinds: tuple[str, ...]) -> bool:
-    return (
-        "closed" in kinds and not head.commutes and not head.partial
-        if head.derivatives
-        else head.kind in kinds
-    )
+    return "closed" in kinds and not head.commutes and not head.partial if head.derivatives else head.kind in kinds
 
 
 def _spell_word(word: Word, kinds: tuple[str, ...]) -> Terms:

@@ -10,24 +10,15 @@ from cdetools.algebra.terms import Terms
 from cdetools.algebra.words import labels
 
 _DUMMIES = {
-    "L": "mu nu rho sigma lambda kappa tau alpha beta xi omega zeta".split(),
+    "L": ["mu", "nu", "rho", "sigma", "lambda", "kappa", "tau", "alpha", "beta", "xi", "omega", "zeta"],
     "C": "abcde",
     "F": "ijkl",
 }
-_AS_GREEK = {
-    "a": "alpha",
-    "b": "beta",
-    "c": "kappa",
-    "e": "tau",
-    "m": "mu",
-    "n": "nu",
-    "r": "rho",
-    "s": "sigma",
-}
+_AS_GREEK = {"a": "alpha", "b": "beta", "c": "kappa", "e": "tau", "m": "mu", "n": "nu", "r": "rho", "s": "sigma"}
 
 
 def slash(symbol: str) -> str:
-    return rf"{{\not{{\!{symbol}}}}}"
+    return rf"{{\not{{{symbol}}}}}" if symbol.isupper() else rf"{{\not{{\!{symbol}}}}}"
 
 
 def _index_names(word: Word, greek: bool) -> dict[Label, str]:
@@ -68,7 +59,9 @@ def plain_word(word: Word, inside: Callable[[Terms], str]) -> str:
 
 def _with_vectors_outside(word: Word) -> Word:
     """G_μν v^ν reads better than G_μv. Every ∂/∂p goes to the far right, where it stands in any case."""
-    fresh, before, letters, after = count(len(labels(word))), [], [], []
+    fresh, letters = count(len(labels(word))), []
+    before: list[Letter] = []
+    after: list[Letter] = []
     for kind, *indices in word:
         if kind is L.METRIC and L.DP in indices:
             other = indices[indices[0] is L.DP]
@@ -119,14 +112,10 @@ class LatexWord:
             placed.append(("^" if kind == "C" or label in self.seen else "_", self.names[label]))
             if type(label) is int:
                 self.seen.add(label)
-        groups = [
-            side + "{" + " ".join(x for _, x in run) + "}" for side, run in groupby(placed, lambda x: x[0])
-        ]
+        groups = [side + "{" + " ".join(x for _, x in run) + "}" for side, run in groupby(placed, lambda x: x[0])]
         if len(groups) == 2 and slots[-1] == "C":
             return f"{{{symbol}}}" + "".join(groups)
-        return (f"{{{symbol}}}" if groups and ("_" in symbol or "^" in symbol) else symbol) + "{}".join(
-            groups
-        )
+        return (f"{{{symbol}}}" if groups and ("_" in symbol or "^" in symbol) else symbol) + "{}".join(groups)
 
     def _along(self, symbol: str, label: Label) -> str:
         if isinstance(label, Vector):
@@ -144,9 +133,7 @@ class LatexWord:
         if kind.name == "gamma" and len(kind.slots) == 1 + (kind.kind == "perp"):
             perp = _perp(indices[1]) if kind.kind == "perp" else ""
             is_slashed = isinstance(indices[0], Vector)
-            return (
-                slash(_vector(indices[0])) + perp if is_slashed else self._along(r"\gamma" + perp, indices[0])
-            )
+            return slash(_vector(indices[0])) + perp if is_slashed else self._along(r"\gamma" + perp, indices[0])
         if kind.kind in ("D", "partial", "perp"):
             symbol = r"\partial" if kind is L.PARTIAL else "D" + (_perp(indices[1]) if indices[1:] else "")
             return self._along(symbol, indices[0])
@@ -182,7 +169,7 @@ def _symbol(kind: Head) -> str:
         return fixed.get(kind, by_kind.get(kind.kind, ""))
     if kind.partner and kind.name == f"{kind.partner}†":
         symbol = rf"{{{latex_name(kind.partner)}}}^\dagger"
-    elif kind.spinor < 0:
+    elif kind.partner and kind.name == f"{kind.partner}bar":
         stem, mark, rest = latex_name(kind.partner).partition("_{")
         symbol = rf"\bar{{{stem}}}{mark}{rest}"
     else:

@@ -70,9 +70,7 @@ def gather(terms: Terms) -> dict[Any, Expr]:
 def multiply(left: Terms, right: Terms, dim: float = inf) -> Terms:
     """The product, without the words above dimension `dim`."""
     total: Terms = {}
-    rights = sorted(
-        ((profile(word)[2], word, parts) for word, parts in by_word(right).items()), key=lambda x: x[0]
-    )
+    rights = sorted(((profile(word)[2], word, parts) for word, parts in by_word(right).items()), key=lambda x: x[0])
     for first, first_parts in by_word(left).items():
         room = dim - profile(first)[2]
         for size, second, second_parts in rights:
@@ -118,9 +116,7 @@ def map_coefficients(terms: Terms, image: Callable[[Expr], Expr]) -> Terms:
     """Apply a map to the whole coefficient of each word."""
     gathered = gather(terms)
     images = {value: monomials(image(value)) for value in dict.fromkeys(gathered.values())}
-    return {
-        (word, monomial): weight for word, value in gathered.items() for monomial, weight in images[value]
-    }
+    return {(word, monomial): weight for word, value in gathered.items() for monomial, weight in images[value]}
 
 
 def map_letters(terms: Terms, image: Callable[[Letter], Terms | None], dim: float = inf) -> Terms:

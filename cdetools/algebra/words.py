@@ -129,11 +129,7 @@ def _runs(letter: Letter) -> Iterable[tuple[int, Sequence[Label]]]:
     """A letter's labels, in runs with their symmetry under exchange."""
     head, *rest = letter
     closed, lorentz = head.derivatives, head.derivatives + head.slots.count("L")
-    for symmetry, run in (
-        (head.partial, rest[:closed]),
-        (head.symmetry, rest[closed:lorentz]),
-        (0, rest[lorentz:]),
-    ):
+    for symmetry, run in ((head.partial, rest[:closed]), (head.symmetry, rest[closed:lorentz]), (0, rest[lorentz:])):
         yield from [(symmetry, run)] if symmetry else ((0, [label]) for label in run)
 
 
@@ -187,5 +183,5 @@ def _orders(block: Sequence[Spellings]) -> Iterable[list[Word]]:
         yield [tuple(chain(*words)) for order in orders for words in product(*order)]
 
 
-def rotations(word: Word) -> list[Word]:
+def rotations(word: tuple[Any, ...]) -> list[tuple[Any, ...]]:
     return [word[n:] + word[:n] for n in range(len(word))] or [word]

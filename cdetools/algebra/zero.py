@@ -106,9 +106,7 @@ def _factor(scalar: Expr) -> Expr:
     """Masses that come in squares stay squared: M² − m² and not (M − m)(M + m)."""
     powers = dict(sympy.factor(scalar).as_powers_dict())
     for base in [x for x in powers if x.is_Add]:
-        mirrors = (
-            sign * base.xreplace({x: -x}) for x in sorted(base.free_symbols, key=str) for sign in (1, -1)
-        )
+        mirrors = (sign * base.xreplace({x: -x}) for x in sorted(base.free_symbols, key=str) for sign in (1, -1))
         twin = next((x for x in mirrors if x != base and powers.get(x, 0) == powers.get(base)), None)
         if twin is not None:
             powers.pop(twin)

@@ -64,9 +64,8 @@ def check(
     title, difference = _title(number), _difference(computed, printed, at)
     if corrected is None and difference:
         raise CheckFailed(f"{title} does not hold. Computed minus printed is\n{difference}")
-    notes = (
-        [note] if at is None else [f"Compared numerically, to {DIGITS} digits at {len(at)} point(s).", note]
-    )
+    where = f" at {len(at)} points" if at and len(at) > 1 else ""
+    notes = [note] if at is None else [f"Compared numerically, to {DIGITS} digits{where}.", note]
     if corrected is None:
         verb = "derived" if _NUMBER.fullmatch(number) else "checked"
         return _equation(title, f"{verb} ✓", [_display(shown or printed, lhs, computed)], printed, notes)
@@ -75,9 +74,7 @@ def check(
     if not difference:
         raise CheckFailed(f"{title} holds as printed, so it needs no correction.")
     if difference := _difference(computed, corrected, at):
-        raise CheckFailed(
-            f"{title} does not hold even as corrected. Computed minus corrected is\n{difference}"
-        )
+        raise CheckFailed(f"{title} does not hold even as corrected. Computed minus corrected is\n{difference}")
     if isinstance(shown, str):
         raise InputError("With a correction, `shown` is a pair: the printed form and the corrected one.")
     wrong, right = (_display(side, lhs, computed) for side in shown or (printed, corrected))
@@ -109,9 +106,7 @@ def _as_text(text: str) -> str:
     """Prose stays prose in Markdown. Only `$mathematics$` is typeset."""
     pieces = re.split(r"(\$[^$<>]+\$)", text)
     escape = re.compile(r"[\\`*_\[\]<>&#$]")
-    return "".join(
-        x if n % 2 else escape.sub(lambda m: f"&#{ord(m.group())};", x) for n, x in enumerate(pieces)
-    )
+    return "".join(x if n % 2 else escape.sub(lambda m: f"&#{ord(m.group())};", x) for n, x in enumerate(pieces))
 
 
 def _entries(side: Any) -> list[Any]:
@@ -120,18 +115,10 @@ def _entries(side: Any) -> list[Any]:
 
 def _difference(computed: Any, printed: Any, at: Sequence[Mapping[Any, Any]] | None) -> str:
     """Empty if the sides agree."""
-    if isinstance(computed, list | tuple | sympy.MatrixBase) or isinstance(
-        printed, list | tuple | sympy.MatrixBase
-    ):
+    if isinstance(computed, list | tuple | sympy.MatrixBase) or isinstance(printed, list | tuple | sympy.MatrixBase):
         ours, theirs = _entries(computed), _entries(printed)
-        if (
-            not ours
-            or len(ours) != len(theirs)
-            or len({getattr(x, "shape", None) for x in (computed, printed)}) > 1
-        ):
-            raise InputError(
-                f"The two sides must have the same shape, but have {len(ours)} and {len(theirs)} entries."
-            )
+        if not ours or len(ours) != len(theirs) or len({getattr(x, "shape", None) for x in (computed, printed)}) > 1:
+            raise InputError(f"The two sides must have the same shape, but have {len(ours)} and {len(theirs)} entries.")
         found = [_difference(x, y, at) for x, y in zip(ours, theirs, strict=True)]
         return "\n".join(f"entry {n}: {text}" for n, text in enumerate(found) if text)
     if at is not None:
@@ -150,17 +137,12 @@ def _difference(computed: Any, printed: Any, at: Sequence[Mapping[Any, Any]] | N
 def _numeric_difference(computed: Any, printed: Any, point: Mapping[Any, Any]) -> str:
     """A side may be a SymPy scalar, a number, or a function of the point's values in their order."""
     values = {symbol: exact(value) for symbol, value in point.items()}
-    sides = [
-        x(*values.values()) if callable(x) and not isinstance(x, sympy.Basic) else x
-        for x in (computed, printed)
-    ]
+    sides = [x(*values.values()) if callable(x) and not isinstance(x, sympy.Basic) else x for x in (computed, printed)]
     if any(isinstance(x, Operator) for x in sides):
         raise InputError("A numerical check compares scalars. Take the coefficients of the operators first.")
     ours, theirs = (sympy.N(sympy.sympify(x, strict=True).subs(values), DIGITS + 8) for x in sides)
     if not all(x.is_number and x.is_finite for x in (ours, theirs)):
-        raise InputError(
-            f"At {values} the sides are {ours} and {theirs}. Give every symbol a value where both exist."
-        )
+        raise InputError(f"At {values} the sides are {ours} and {theirs}. Give every symbol a value where both exist.")
     gap = abs(ours - theirs)
     agree = gap <= 10.0**-DIGITS * (max(abs(ours), abs(theirs)) if ours and theirs else 1e-3)
     return "" if agree else f"{sympy.N(ours - theirs, 6)} at {values}"
@@ -173,15 +155,9 @@ def _display(side: Any, lhs: str | Sequence[str], context: Any) -> str:
         return "\n\n".join(_display(*each) for each in zip(side, names, contexts, strict=False))
     pieces = _pieces(side, context)
     if lhs:
-        relation = (
-            "" if re.search(r"(=|\\supset|\\to|\\equiv|\\neq?|\\longrightarrow)\s*$", str(lhs)) else "="
-        )
+        relation = "" if re.search(r"(=|\\supset|\\to|\\equiv|\\neq?|\\longrightarrow)\s*$", str(lhs)) else "="
         joined = f"{lhs} {relation} {pieces[0]}"
-        pieces = (
-            [joined, *pieces[1:]]
-            if printing.width(joined) < printing.WIDTH
-            else [f"{lhs} {relation}", *pieces]
-        )
+        pieces = [joined, *pieces[1:]] if printing.width(joined) < printing.WIDTH else [f"{lhs} {relation}", *pieces]
     return f"$$\n{printing.lines(pieces)}\n$$"
 
 

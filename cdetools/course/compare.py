@@ -31,9 +31,7 @@ def compare(left: Any, right: Any) -> Comparison:
     if left == right:
         return Comparison(True, sympy.S.One, [], [], [])
     if left and right and left.indices != right.indices:
-        raise IndexMismatch(
-            f"One side has the free indices {sorted(left.indices)}, the other {sorted(right.indices)}."
-        )
+        raise IndexMismatch(f"One side has the free indices {sorted(left.indices)}, the other {sorted(right.indices)}.")
     ruler = left._with([right])
     ours, theirs = (ruler._readable(ruler._adopt(side)) for side in (left, right))
     ratio = _ratio(*(prune(ruler._normal(ruler._adopt(side))) for side in (left, right)))
@@ -47,9 +45,7 @@ def compare(left: Any, right: Any) -> Comparison:
 
     mine, yours = gather(ours).keys(), gather(theirs).keys()
     changed = gather(prune(subtract(ours, theirs))).keys() & mine & yours
-    return Comparison(
-        False, ratio, parts(theirs, yours - mine), parts(ours, mine - yours), parts(ours, changed)
-    )
+    return Comparison(False, ratio, parts(theirs, yours - mine), parts(ours, mine - yours), parts(ours, changed))
 
 
 def _ratio(left: Terms, right: Terms) -> Expr | None:
@@ -68,11 +64,6 @@ def _scalar_terms(left: Expr, right: Expr) -> tuple[list[Any], list[Any], list[A
     extra = [assemble([pair]) for pair in ours.items() if pair[0] not in theirs]
     different = [assemble([(x, n)]) for x, n in ours.items() if theirs.get(x, n) != n]
     # Two spellings of one number share no monomials; then only the difference as a whole means anything.
-    if (
-        missing
-        and extra
-        and len(monomials(tidy(left - right))) < len(missing) + len(extra)
-        and not is_zero(left)
-    ):
+    if missing and extra and len(monomials(tidy(left - right))) < len(missing) + len(extra) and not is_zero(left):
         return [], [], [tidy(left)]
     return missing, extra, different

@@ -123,18 +123,12 @@ def _dirac_conjugate(terms: Terms) -> Terms:
 def _invert(leading: Terms, kind: Head) -> Expr:
     problem = f"1/({printing.plain(dict(kind.payload))}) cannot be expanded"
     if weightless := [x[0].name for word, _ in leading for x in word if x[0].is_function]:
-        raise ExpansionError(
-            f"{problem}: {weightless[0]} has dimension zero, so its powers never end. Give it one."
-        )
+        raise ExpansionError(f"{problem}: {weightless[0]} has dimension zero, so its powers never end. Give it one.")
     if any(word for word, _ in leading):
-        raise ExpansionError(
-            f"{problem}: its leading term is a matrix. Write it as a product of simpler inverses."
-        )
+        raise ExpansionError(f"{problem}: its leading term is a matrix. Write it as a product of simpler inverses.")
     value = gather(leading).get((), 0 * ONE)
     if value.xreplace({i0: 0}) == 0:
-        raise ExpansionError(
-            f"{problem}: it has no leading term. Add a mass or, in a trace, an open derivative."
-        )
+        raise ExpansionError(f"{problem}: it has no leading term. Add a mass or, in a trace, an open derivative.")
     try:
         constant, powers = factored(value)
     except IntegralError as error:

@@ -36,9 +36,7 @@ def logarithm(kind: Head, dim: float) -> Terms | None:
     if numerator is not UNIT or not all(map(is_free, heads(vertices))):
         return None
     total: Terms = {}
-    for word, monomial, weight in _necklaces(
-        [(*key, x) for key, x in scale(vertices, -propagator).items()], dim
-    ):
+    for word, monomial, weight in _necklaces([(*key, x) for key, x in scale(vertices, -propagator).items()], dim):
         put(total, word, -weight, monomial)
     return total
 

@@ -12,19 +12,7 @@ from cdetools.algebra.letters import D_PERP, DELTA, DP, METRIC, Letter, P, Vecto
 from cdetools.algebra.normal import merge_alike, normal_form, use_symmetries
 from cdetools.algebra.operator import Operator, head_of, operator
 from cdetools.algebra.shorthands import commutator_form, inverse_head, spell_out
-from cdetools.algebra.terms import (
-    Terms,
-    add,
-    has,
-    heads,
-    map_letters,
-    map_words,
-    product,
-    prune,
-    scale,
-    select,
-    term,
-)
+from cdetools.algebra.terms import Terms, add, has, heads, map_letters, map_words, product, prune, scale, select, term
 from cdetools.algebra.words import dimension, labels, named
 from cdetools.errors import InputError, TooLargeError
 from cdetools.expansions import original, pde, simplified
@@ -81,9 +69,7 @@ def cde(value: Any, dim: float, limit: int = original.LIMIT) -> Operator:
 
 def G_cde(first: str | Vector, second: str | Vector, dim: float) -> Operator:
     """The CDE field strength, up to dimension `dim`."""
-    return Operator(
-        original.field_strength(check_index(first), check_index(second), check_order(dim, "dim", 0.5))
-    )
+    return Operator(original.field_strength(check_index(first), check_index(second), check_order(dim, "dim", 0.5)))
 
 
 def on_one(value: Any) -> Operator:
@@ -106,9 +92,7 @@ def covariant(value: Any) -> Operator:
     opened = map_letters(terms, pde.split)
     result = pde.finish(opened)
     if prune(normal_form(add(opened, scale(map_letters(result, pde.split), -1)))):
-        raise InputError(
-            "This operator is not a gauge-covariant function: open derivatives or gauge fields are left."
-        )
+        raise InputError("This operator is not a gauge-covariant function: open derivatives or gauge fields are left.")
     return Operator(merge_alike(result))
 
 
@@ -139,14 +123,10 @@ def commuting(value: Any, incoming: Mapping[Any, Vector] | None = None) -> Opera
 
     def in_sum(terms: Terms, momenta: tuple[tuple[Vector, int], ...]) -> Terms:
         terms = map_letters(spell_out(terms, "G", "closed"), _opened)
-        return map_words(
-            select(terms, lambda x: not has(x, "strength", "gauge")), lambda x: in_word(x, momenta)
-        )
+        return map_words(select(terms, lambda x: not has(x, "strength", "gauge")), lambda x: in_word(x, momenta))
 
     terms = in_sum(operator(value)._terms, ((P, 1),))
-    return Operator(
-        Expansion(on_one=True)(terms, max((dimension(word) for word, _ in terms), default=0))
-    ).reduced()
+    return Operator(Expansion(on_one=True)(terms, max((dimension(word) for word, _ in terms), default=0))).reduced()
 
 
 def _opened(letter: Letter) -> Terms | None:

@@ -37,9 +37,7 @@ class Action(Operator):
 
     def _widened(self, operands: list[Operator]) -> Self:
         abelian = any(
-            x._abelian
-            if isinstance(x, Action)
-            else any(kind.bare is ABELIAN_STRENGTH for kind in heads(x._terms))
+            x._abelian if isinstance(x, Action) else any(kind.bare is ABELIAN_STRENGTH for kind in heads(x._terms))
             for x in operands
         )
         widened = type(self)(self._terms, self._formal, abelian)
@@ -74,9 +72,7 @@ class Action(Operator):
 
     def covariant(self) -> Operator:
         """The L under the integral, in a minimal gauge-covariant basis."""
-        return Operator(
-            map_words(self._shown, lambda word: term(*(x for x in word if x[0] is not KET["singlet"])))
-        )
+        return Operator(map_words(self._shown, lambda word: term(*(x for x in word if x[0] is not KET["singlet"]))))
 
     def trace(self, representation: str) -> "Action":
         """Take the formal trace over "singlet", "fundamental" or "adjoint" colour, or for a unit "U(1)" charge."""
@@ -84,9 +80,7 @@ class Action(Operator):
             raise InputError(f"The representation is one of {list(known)}, not {representation!r}.")
         free, explicit = _sort(self._terms)
         terms, abelian = add(_covariant_words(free), explicit), representation == "U(1)"
-        return Action(
-            _closed(terms, "fundamental" if abelian else representation), False, abelian or self._abelian
-        )
+        return Action(_closed(terms, "fundamental" if abelian else representation), False, abelian or self._abelian)
 
     def replace(self, rules: Any) -> Self:
         """Substitute for fields, as for an operator."""
@@ -166,8 +160,7 @@ def close_line(terms: Terms, representation: str) -> Terms:
 
 def _closed(terms: Terms, representation: str) -> Terms:
     return add(
-        select(terms, jets.is_closed),
-        close_line(select(terms, lambda x: not jets.is_closed(x)), representation),
+        select(terms, jets.is_closed), close_line(select(terms, lambda x: not jets.is_closed(x)), representation)
     )
 
 
@@ -187,9 +180,7 @@ def _in_components(word: Word) -> Word:
     for n in range(len(word) - 3):
         if [x[0].bare for x in word[n : n + 4]] == [OPEN, G, G, CLOSE]:
             colour = profile(word)[0]
-            pair = tuple(
-                (STRENGTH.but(derivatives=x[0].derivatives), *x[1:], colour) for x in word[n + 1 : n + 3]
-            )
+            pair = tuple((STRENGTH.but(derivatives=x[0].derivatives), *x[1:], colour) for x in word[n + 1 : n + 3])
             return _in_components(renumber(word[:n] + pair + word[n + 4 :]))
     return word
 

@@ -61,19 +61,13 @@ def transpose(entry: Terms) -> Terms:
 
 
 def _transpose(word: Word) -> Terms:
-    alone = {(word, ONE): 1}
+    alone: Terms = {(word, ONE): 1}
     if has(word, "inverse"):
-        if any(
-            x.spinor or x.colour != "singlet" and x.kind != "G" or x.kind == "gamma" for x in heads(alone)
-        ):
-            raise InputError(
-                "A non-local term with charged scalars cannot be varied. Keep the heavy field instead."
-            )
+        if any(x.spinor or (x.colour != "singlet" and x.kind != "G") or x.kind == "gamma" for x in heads(alone)):
+            raise InputError("A non-local term with charged scalars cannot be varied. Keep the heavy field instead.")
         backwards = term(*reversed(word), times=(-1) ** sum(x[0].kind in ("D", "perp", "G") for x in word))
         return map_payloads(backwards, lambda under: map_words(under, _transpose))
-    return map_words(
-        close(alone, term((L.head("field", "probe", colour="column"),))), _derivatives_to_the_left
-    )
+    return map_words(close(alone, term((L.head("field", "probe", colour="column"),))), _derivatives_to_the_left)
 
 
 def _derivatives_to_the_left(word: Word) -> Terms:

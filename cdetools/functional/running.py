@@ -35,8 +35,7 @@ def kinetic_correction(tree: Any, loop: Action, field: Any) -> Expr:
     kinetic = [
         word
         for word in ours
-        if sorted(x[0].name for x in word if x[0].is_function) == pair
-        and dimension(word) > 2 * kind.dimension
+        if sorted(x[0].name for x in word if x[0].is_function) == pair and dimension(word) > 2 * kind.dimension
     ]
     if not kinetic:
         raise InputError(f"The tree-level Lagrangian has no kinetic term for {kind.name}.")
@@ -53,7 +52,7 @@ def normalise(tree: Any, loop: Action, fields: Iterable[Any]) -> Action:
     for field in fields:
         if (kind := head_of(field)) not in GAUGE_BOSONS:
             change = tree._new(_counted(tree._terms, (kind, kind.conjugate)))
-            total = total - kinetic_correction(tree, loop, field) / 2 * change  # type: ignore[assignment]
+            total = action(total - kinetic_correction(tree, loop, field) / 2 * change)
     return total
 
 

@@ -17,22 +17,17 @@ from cdetools.algebra.normal import use_symmetries
 from cdetools.algebra.operator import Operator, head_of, holds
 from cdetools.algebra.scalars import exact
 from cdetools.algebra.symbols import d
-from cdetools.algebra.terms import Terms, add, gather, map_words, multiply, product, select, term
+from cdetools.algebra.terms import Terms, add, gather, map_words, multiply, product, scale, select, term
 from cdetools.algebra.words import dimension, relabel, rotations
 from cdetools.errors import ExpansionError, InputError
 from cdetools.expansions.geometric import least_dimension
-from cdetools.functional.action import Action, close_line
+from cdetools.functional.action import Action, action, close_line
 from cdetools.functional.entries import LEFT, RIGHT
 from cdetools.functional.supermatrix import SuperMatrix, has_fields, invert
 from cdetools.functional.traces import Tr, logdet
 from cdetools.functional.variation import gluon
 
-_REPRESENTATION = {
-    "singlet": "singlet",
-    "column": "fundamental",
-    "row": "antifundamental",
-    "adjoint": "adjoint",
-}
+_REPRESENTATION = {"singlet": "singlet", "column": "fundamental", "row": "antifundamental", "adjoint": "adjoint"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,7 +51,7 @@ class Trace:
         value = (logdet if self.is_determinant else Tr)(self.operator, self._dim, method, hard)
         value = value.dirac_trace() if self._kind.spinor else value
         line = {"antifundamental": "fundamental"}.get(name := _REPRESENTATION[self._kind.colour], name)
-        return self.factor * Action(value.trace(line)._terms, False, self._abelian)  # type: ignore[return-value]
+        return Action(scale(value.trace(line)._terms, self.factor), False, self._abelian)
 
     def _latex(self, printer: Any = None) -> str:
         name = r"\ln\det" if self.is_determinant else r"\operatorname{Tr}"
@@ -81,7 +76,7 @@ class Traces(list[Trace]):
                 total = trace.factor * trace.operator + (merged[key].operator if key in merged else 0)
                 trace = replace(trace, factor=S.One, operator=total)
             merged[key] = trace
-        return sum((x.evaluate(method, hard) for x in merged.values()), Action({}, False))  # type: ignore[return-value]
+        return action(sum(trace.evaluate(method, hard) for trace in merged.values()))
 
     def _latex(self, printer: Any = None) -> str:
         pieces = [trace._latex() for trace in self]
@@ -103,11 +98,7 @@ class _Step:
 
 
 def traces(
-    matrix: SuperMatrix,
-    containing: Iterable[Any] = (),
-    regulator: Any = None,
-    heavy_mass: Any = None,
-    order: int = 0,
+    matrix: SuperMatrix, containing: Iterable[Any] = (), regulator: Any = None, heavy_mass: Any = None, order: int = 0
 ) -> Traces:
     """(i/2) ln Sdet(−matrix), ghosts included, as the traces that reach the matrix's dimension.
 
@@ -124,16 +115,12 @@ def traces(
 
 
 class _Paths:
-    def __init__(
-        self, matrix: SuperMatrix, wanted: list[Head], regulator: Any, heavy_mass: Any, order: int
-    ) -> None:
+    def __init__(self, matrix: SuperMatrix, wanted: list[Head], regulator: Any, heavy_mass: Any, order: int) -> None:
         self.matrix, self.wanted, self.order = matrix, wanted, order
         self.regulator = None if regulator is None else exact(regulator)
         self.heavy_mass = None if heavy_mass is None else exact(heavy_mass)
         if self.heavy_mass is not None and not self.heavy_mass.is_Symbol:
-            raise InputError(
-                "heavy_mass must be a symbol, so that its powers can be counted. Put numbers in later."
-            )
+            raise InputError("heavy_mass must be a symbol, so that its powers can be counted. Put numbers in later.")
         self.free: dict[Head, Terms] = {}
         self.steps = [step for key in matrix._entries for step in self._split(*key)]
         kinds = [*matrix._bosons, *matrix._fermions]
@@ -144,22 +131,13 @@ class _Paths:
 
     def _split(self, left: Head, right: Head) -> Iterator[_Step]:
         """Set the free part of a diagonal entry aside. What remains is an interaction."""
-        terms, name = (
-            self.matrix._entries[left, right],
-            sympy.latex(sympy.Symbol(self.matrix._name(left, right))),
-        )
+        terms, name = (self.matrix._entries[left, right], sympy.latex(sympy.Symbol(self.matrix._name(left, right))))
         if left.conjugate is right:
-            free = {
-                key: x
-                for key, x in terms.items()
-                if not has_fields(key[0]) and self._suppression(key[1]) <= 0
-            }
+            free = {key: x for key, x in terms.items() if not has_fields(key[0]) and self._suppression(key[1]) <= 0}
             self.free[right] = self._regulated(map_words(free, _without_unit_tensors), right)
             terms, name = {key: x for key, x in terms.items() if key not in free}, rf"\delta {name}"
         if any(not least_dimension(word) and self._suppression(monomial) <= 0 for word, monomial in terms):
-            raise ExpansionError(
-                f"{left.name} and {right.name} mix without any background field. Diagonalise first."
-            )
+            raise ExpansionError(f"{left.name} and {right.name} mix without any background field. Diagonalise first.")
         if terms := add(*(part for key, part in self._classes(terms).items() if self._fits(*key))):
             yield _Step(left.conjugate, right, name, terms)
 
@@ -168,9 +146,7 @@ class _Paths:
         if self.regulator is None or kind.velocity or any(not dimension(word) for word in sizes):
             return free
         (square,) = gather(D2._terms)
-        return add(
-            free, term(times=-self.regulator if kind.spinor else sizes.get(square, 0) * self.regulator**2)
-        )
+        return add(free, term(times=-self.regulator if kind.spinor else sizes.get(square, 0) * self.regulator**2))
 
     def _classes(self, terms: Terms) -> dict[tuple[Word, int], Terms]:
         """Sort terms by their fields and their order in 1/m, which is all that decides whether they are kept."""
@@ -184,9 +160,7 @@ class _Paths:
         lacking = Counter(self.wanted) - Counter(letter[0].bare for letter in fields)
         spinors = [x.spinor for x in (*(letter[0] for letter in fields), *lacking.elements())]
         size = least_dimension(fields) + sum(kind.dimension for kind in lacking.elements())
-        return (
-            size <= self.matrix._dim and max(map(spinors.count, (1, -1))) <= 1 and suppression <= self.order
-        )
+        return size <= self.matrix._dim and max(map(spinors.count, (1, -1))) <= 1 and suppression <= self.order
 
     def _inverse_name(self, kind: Head) -> str:
         name = self.matrix._name(kind.conjugate, kind)
@@ -197,13 +171,7 @@ class _Paths:
         inner = {slot: f"#{slot}" for slot in LEFT}
         terms = add(
             *(
-                product(
-                    [
-                        _renamed(before, RIGHT, inner),
-                        self.propagators[first.end],
-                        _renamed(after, LEFT, inner),
-                    ]
-                )
+                product([_renamed(before, RIGHT, inner), self.propagators[first.end], _renamed(after, LEFT, inner)])
                 for (x, j), before in self._classes(first.terms).items()
                 for (y, k), after in self._classes(second.terms).items()
                 if self._fits(x + y, j + k)
@@ -221,20 +189,16 @@ class _Paths:
             if step.start is path.end and (longer := self._then(path, step)).terms:
                 yield from self._through_fermions(longer)
 
-    def _cycles(
-        self, steps: list[_Step], chosen: tuple[int, ...], path: _Step
-    ) -> Iterator[tuple[_Step, int]]:
+    def _cycles(self, steps: list[_Step], chosen: tuple[int, ...], path: _Step) -> Iterator[tuple[_Step, int]]:
         """Each closed path once, with the number of its rotations that look the same."""
-        turns: list[Any] = rotations(chosen)  # type: ignore[arg-type]
+        turns = rotations(chosen)
         if path.end is path.start and chosen == min(turns):
             yield path, turns.count(chosen)
         for n in range(chosen[0], len(steps)):
             if steps[n].start is path.end and (longer := self._then(path, steps[n])).terms:
                 yield from self._cycles(steps, (*chosen, n), longer)
 
-    def _trace(
-        self, factor: Expr, terms: Terms, kind: Head, path: str, is_determinant: bool, loop: str = ""
-    ) -> Trace:
+    def _trace(self, factor: Expr, terms: Terms, kind: Head, path: str, is_determinant: bool, loop: str = "") -> Trace:
         details = (kind, self.matrix._dim, self.matrix._abelian)
         return Trace(factor, Operator(terms), loop or kind.name, path, is_determinant, *details)
 

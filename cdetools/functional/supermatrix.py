@@ -30,9 +30,7 @@ class SuperMatrix:
 
     def __init__(self, kinds: list[Head], blocks: Entries, dim: float, abelian: bool) -> None:
         self._kinds, self._dim, self._abelian = kinds, dim, abelian
-        self._entries = {
-            key: merge_alike(terms) for key, terms in blocks.items() if prune(normal_form(terms))
-        }
+        self._entries = {key: merge_alike(terms) for key, terms in blocks.items() if prune(normal_form(terms))}
         self._bosons = [kind for kind in kinds if not kind.spinor]
         self._fermions = [kind for kind in kinds if kind.spinor > 0]
 
@@ -45,9 +43,7 @@ class SuperMatrix:
     def __getitem__(self, fields: tuple[Any, Any]) -> Operator:
         left, right = map(self._kind, fields)
         if left.spinor > 0 or right.spinor < 0:
-            raise InputError(
-                "Ask for ψ̄ on the left and ψ on the right. The other entries are minus their transposes."
-            )
+            raise InputError("Ask for ψ̄ on the left and ψ on the right. The other entries are minus their transposes.")
         return Operator(self._entries.get((left, right), {}))
 
     def map(self, function: Callable[[Operator], Any]) -> "SuperMatrix":
@@ -70,14 +66,10 @@ class SuperMatrix:
         kind = self._kind(field)
         kind = kind.conjugate if kind.spinor < 0 else kind
         if not kind.spinor and (kind.partner or kind.slots):
-            raise InputError(
-                "Rows can be cleared for a fermion or a real singlet scalar. Use traces() for the rest."
-            )
+            raise InputError("Rows can be cleared for a fermion or a real singlet scalar. Use traces() for the rest.")
         rest, blocks = [x for x in self._kinds if x not in (kind, kind.conjugate)], {}
         for left, right in ((x, y) for x in rest for y in rest):
-            before, after = (
-                Operator(self._entries.get(key, {})) for key in ((left, kind), (kind.conjugate, right))
-            )
+            before, after = (Operator(self._entries.get(key, {})) for key in ((left, kind), (kind.conjugate, right)))
             ways = 2 if kind.spinor and not left.spinor and not right.spinor else 1
             change = ways * before * self.propagator(field) * after
             blocks[left, right] = subtract(self._entries.get((left, right), {}), change._terms)
@@ -92,9 +84,7 @@ class SuperMatrix:
         row = number(left.conjugate, self._fermions if left.spinor else self._bosons)
         column = number(right, self._fermions if right.spinor else self._bosons)
         if left.spinor and right.spinor:
-            stem, index = (
-                ("B", row) if left.conjugate is right else ("S", row + column * (len(self._fermions) > 2))
-            )
+            stem, index = ("B", row) if left.conjugate is right else ("S", row + column * (len(self._fermions) > 2))
         else:
             stem, index = "Gamma" if left.spinor else "Gammabar" if right.spinor else "C", row + column
         return f"{stem}_{index}" if index else stem
@@ -124,15 +114,14 @@ class SuperMatrix:
         row = " & ".join(spell(x if x.spinor else x.conjugate, LEFT, x.spinor > 0) for x in self._order())
         column = r" \\ ".join(spell(x, RIGHT, x.spinor < 0) for x in self._order())
         middle = sympy.latex(self.blocks, mat_delim="(")
-        return rf"\delta^2 S = \begin{{pmatrix}} {row} \end{{pmatrix}} {middle} \begin{{pmatrix}} {column} \end{{pmatrix}}"
+        row, column = (rf"\begin{{pmatrix}} {x} \end{{pmatrix}}" for x in (row, column))
+        return rf"\delta^2 S = {row} {middle} {column}"
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self._latex()}$"
 
     def __repr__(self) -> str:
-        return "\n".join(
-            f"{self._name(*key)} = {printing.plain(terms)}" for key, terms in self._entries.items()
-        )
+        return "\n".join(f"{self._name(*key)} = {printing.plain(terms)}" for key, terms in self._entries.items())
 
 
 def second_variation(lagrangian: Any, fields: Iterable[Any], dim: float = 4) -> SuperMatrix:
@@ -157,15 +146,11 @@ def _check_lagrangian(lagrangian: Operator, kinds: list[Head]) -> None:
         raise InputError("A Lagrangian is an operator without free indices, and not yet an action.")
     for word, monomial in lagrangian._terms:
         if [letter[0].spinor for letter in word if letter[0].spinor] not in ([], [-1, 1]):
-            raise InputError(
-                "Each term may hold one fermion bilinear, ψ̄ … ψ. Trade four-fermion terms for a scalar."
-            )
+            raise InputError("Each term may hold one fermion bilinear, ψ̄ … ψ. Trade four-fermion terms for a scalar.")
         if sum((letter[0].colour == "row") - (letter[0].colour == "column") for letter in word):
             raise InputError(f"The term {printing.plain({(word, monomial): 1})} is not gauge invariant.")
         if any(x.name == "g" and x != g for x in monomial.free_symbols) and set(kinds) & set(GAUGE_BOSONS):
-            raise InputError(
-                "Your Symbol('g') is not the gauge coupling. Use `from cdetools import g`, or rename it."
-            )
+            raise InputError("Your Symbol('g') is not the gauge coupling. Use `from cdetools import g`, or rename it.")
 
 
 def has_fields(word: Word) -> bool:
@@ -179,9 +164,7 @@ def _in_field_strengths(entry: Terms, boson: Head) -> Terms:
     try:
         strength = covariant(Operator(loose))._terms
     except InputError:
-        raise InputError(
-            "The gauge field needs the kinetic term -field_strength(...)**2 / 4, exactly."
-        ) from None
+        raise InputError("The gauge field needs the kinetic term -field_strength(...)**2 / 4, exactly.") from None
 
     def on_adjoint(letter: Letter) -> Terms | None:
         if letter[0].kind != "G":
@@ -195,13 +178,9 @@ def _in_field_strengths(entry: Terms, boson: Head) -> Terms:
 def invert(terms: Terms, kind: Head) -> Operator:
     """The inverse of a diagonal entry. For a heavy field it is taken on that field's own components."""
     if not terms:
-        raise InputError(
-            f"{kind.name} has no kinetic term, so it cannot run in a loop. Add one to the Lagrangian."
-        )
+        raise InputError(f"{kind.name} has no kinetic term, so it cannot run in a loop. Add one to the Lagrangian.")
     entry = Operator(terms)
     if not kind.velocity:
         return inverse(entry)
     own, other = projector(*kind.velocity), projector(kind.velocity[0], -kind.velocity[1])
-    return own * inverse(
-        entry if own * entry == entry * own else (own * entry * own + other * entry * other).reduced()
-    )
+    return own * inverse(entry if own * entry == entry * own else (own * entry * own + other * entry * other).reduced())

@@ -16,19 +16,7 @@ from cdetools.algebra.normal import cyclic_form, is_free
 from cdetools.algebra.operator import Operator, operator
 from cdetools.algebra.scalars import ONE, assemble, exact
 from cdetools.algebra.symbols import epsilon, i0
-from cdetools.algebra.terms import (
-    Terms,
-    add,
-    has,
-    heads,
-    map_words,
-    multiply,
-    product,
-    put,
-    scale,
-    select,
-    term,
-)
+from cdetools.algebra.terms import Terms, add, has, heads, map_words, multiply, product, put, scale, select, term
 from cdetools.algebra.words import dimension, named, renumber
 from cdetools.errors import InputError
 from cdetools.expansions import original, pde, simplified
@@ -42,11 +30,7 @@ METHODS = {"simplified": simplified, "pde": pde, "original": original}
 
 
 def Tr(
-    product: Any,
-    dim: float,
-    method: str = "simplified",
-    hard: Iterable[Any] | None = None,
-    limit: int | None = None,
+    product: Any, dim: float, method: str = "simplified", hard: Iterable[Any] | None = None, limit: int | None = None
 ) -> Action:
     """The functional trace of a product of propagators, fields and open derivatives, up to dimension `dim`.
 
@@ -65,11 +49,7 @@ def Tr(
 
 
 def logdet(
-    argument: Any,
-    dim: float,
-    method: str = "simplified",
-    hard: Iterable[Any] | None = None,
-    limit: int | None = None,
+    argument: Any, dim: float, method: str = "simplified", hard: Iterable[Any] | None = None, limit: int | None = None
 ) -> Action:
     """ln det = Tr ln, up to dimension `dim`. The arguments and the result are as for `Tr`."""
     if not heads(operator(argument)._terms):
@@ -83,9 +63,7 @@ def logdet(
     degree = max(dimension(word) - least_dimension(word) for word, _ in whole)
     steps._terms = multiply(steps._terms, add(_scaling(whole), scale(whole, -exact(degree))))
     finished = steps._finished(rotate=True)
-    per_word = map_words(
-        finished, lambda x: scale({(x, ONE): 1}, 1 / (exact(dimension(x)) - 4 + 2 * epsilon))
-    )
+    per_word = map_words(finished, lambda x: scale({(x, ONE): 1}, 1 / (exact(dimension(x)) - 4 + 2 * epsilon)))
     return _result(per_word, steps._terms)
 
 
@@ -104,14 +82,10 @@ class Stages:
             raise InputError(f"Unknown method {method!r}. Choose one of {list(METHODS)}.")
         product = operator(product)
         if product._rank or mentions(product._terms, P) or mentions(product._terms, DP):
-            raise InputError(
-                "Tr takes the operator itself, before any shift by the loop momentum p or any trace."
-            )
+            raise InputError("Tr takes the operator itself, before any shift by the loop momentum p or any trace.")
         self._method: ModuleType = METHODS[method]
         self._dim = check_order(dim, "The dimension dim", 0.5)
-        self._terms = map_words(
-            product._terms if hard is None else _mark_soft(product._terms, hard), _cut_open
-        )
+        self._terms = map_words(product._terms if hard is None else _mark_soft(product._terms, hard), _cut_open)
         lowest = min((least_dimension(word) for word, _ in self._terms), default=self._dim)
         check_size(self._dim - lowest, self._method.LIMIT if limit is None else check_order(limit, "limit"))
 
@@ -151,9 +125,7 @@ class Stages:
 
 
 def _integrate(integrand: Terms) -> Terms:
-    varying = select(
-        integrand, lambda word: any(x[0].is_function or x[0].kind in ("D", "partial") for x in word)
-    )
+    varying = select(integrand, lambda word: any(x[0].is_function or x[0].kind in ("D", "partial") for x in word))
     return integrate_terms(scale(varying, I))
 
 
@@ -207,16 +179,12 @@ def _mark_soft(terms: Terms, hard: Iterable[Any]) -> Terms:
         return 0 if own <= symbols | {i0} else max(0, int(power - heavy))
 
     def mark(under: Terms) -> Terms:
-        under, marked = map_payloads(under, mark), {}  # type: ignore[var-annotated]
+        under = map_payloads(under, mark)
+        marked: Terms = {}
         free = [word for word, _ in under if not any(x[0].is_function or x[0].payload for x in word)]
         for (word, monomial), weight in under.items():
             missing = max(map(dimension, free)) - dimension(word) if word in free else 0
-            put(
-                marked,
-                word + ((SOFT,),) * soft_power(assemble([(monomial, weight)]), missing),
-                weight,
-                monomial,
-            )
+            put(marked, word + ((SOFT,),) * soft_power(assemble([(monomial, weight)]), missing), weight, monomial)
         return marked
 
     return map_payloads(terms, mark)

@@ -29,9 +29,7 @@ def equation_of_motion(lagrangian: Any, field: Any) -> Operator:
         cut = named(word)
         (at,) = (n for n, letter in enumerate(cut) if letter[0] is moved)
         if has(cut[:at], "inverse"):
-            raise InputError(
-                f"{kind.name} stands behind an inverse, so its equation of motion is not algebraic."
-            )
+            raise InputError(f"{kind.name} stands behind an inverse, so its equation of motion is not algebraic.")
         return multiply(close_left(cut[:at], 99), term(*cut[at + 1 :]))
 
     linear = of_order(operator(lagrangian)._terms, [moved], 1)
@@ -71,23 +69,16 @@ def classical_solution(lagrangian: Any, heavy: Iterable[Any], dim: float = 4) ->
     for field, kind in zip(heavy, kinds, strict=True):
         equation = equation_of_motion(lagrangian, field)._terms
         if any(
-            _count(word, kinds) > 1 or _count(word, [x.conjugate for x in kinds if x.partner])
-            for word, _ in equation
+            _count(word, kinds) > 1 or _count(word, [x.conjugate for x in kinds if x.partner]) for word, _ in equation
         ):
-            raise InputError(
-                f"The equation of motion of {kind.name} is not linear. Keep its quadratic terms only."
-            )
+            raise InputError(f"The equation of motion of {kind.name} is not linear. Keep its quadratic terms only.")
         source = select(equation, lambda word: not _count(word, kinds))
         linear = _to_the_right(select(equation, lambda word: _count(word, kinds)), kinds)
-        own = select(linear, lambda word, kind=kind: word[-1][0] is kind and not has_fields(word[:-1]))  # type: ignore[misc]
+        own = {key: x for key, x in linear.items() if key[0][-1][0] is kind and not has_fields(key[0][:-1])}
         if not own:
-            raise InputError(
-                f"{kind.name} has neither a mass nor a kinetic term, so it cannot be solved for."
-            )
+            raise InputError(f"{kind.name} has neither a mass nor a kinetic term, so it cannot be solved for.")
         propagator = inverse(-Operator(map_words(own, lambda word: term(*word[:-1]))))
-        source = (
-            source if kind.spinor or any(has(word, "inverse") for word, _ in source) else close(source, UNIT)
-        )
+        source = source if kind.spinor or any(has(word, "inverse") for word, _ in source) else close(source, UNIT)
         rules.append(propagator * Operator(add(source, linear, scale(own, -1))))
     solution = [operator(0)] * len(heavy)
     # Each round of mixing brings in a field, and so at least half a dimension.
@@ -109,7 +100,5 @@ def integrate_out(lagrangian: Any, heavy: Iterable[Any], dim: float = 4) -> Oper
     # On the solution the terms with H̄ add up to zero, and a real field's quadratic terms cancel half of the linear.
     linear = _to_the_right(select(terms, lambda word: _count(word, both) == _count(word, kinds) == 1), kinds)
     linear = map_words(linear, lambda word: term(*word, times=S.One if word[-1][0].partner else S.Half))
-    solved = Operator(linear).replace(
-        dict(zip(heavy, classical_solution(lagrangian, heavy, dim), strict=True))
-    )
+    solved = Operator(linear).replace(dict(zip(heavy, classical_solution(lagrangian, heavy, dim), strict=True)))
     return Operator(select(terms, lambda word: not _count(word, both))) + _within(solved, dim)

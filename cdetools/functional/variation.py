@@ -14,18 +14,7 @@ from cdetools.algebra.normal import merge_alike
 from cdetools.algebra.operator import Operator, head_of, operator
 from cdetools.algebra.shorthands import commutator_form, spell_out
 from cdetools.algebra.symbols import g
-from cdetools.algebra.terms import (
-    UNIT,
-    Terms,
-    add,
-    has,
-    map_letters,
-    map_words,
-    multiply,
-    scale,
-    select,
-    term,
-)
+from cdetools.algebra.terms import UNIT, Terms, add, has, map_letters, map_words, multiply, scale, select, term
 from cdetools.algebra.words import named
 from cdetools.errors import InputError
 from cdetools.expansions.geometric import Expansion, least_dimension
@@ -59,11 +48,7 @@ def fluctuating(fields: Iterable[Any]) -> list[Head]:
     kinds = [head_of(field).but(fluctuation=True) for field in fields]
     kinds = [x.conjugate if x.spinor < 0 or x.colour == "row" else x for x in kinds]
     for kind in kinds:
-        if (
-            kind.kind != "field"
-            or kind.colour == "matrix"
-            or ("L" in kind.slots and kind not in GAUGE_BOSONS)
-        ):
+        if kind.kind != "field" or kind.colour == "matrix" or ("L" in kind.slots and kind not in GAUGE_BOSONS):
             raise InputError(f"{kind.name} cannot fluctuate. Use scalar(), fermion(), gluon or photon.")
     if all(boson in kinds for boson in GAUGE_BOSONS):
         raise InputError("A theory has one gauge group. List either gluon or photon.")
@@ -100,9 +85,7 @@ def _varied(terms: Terms, kinds: list[Head], order: int, depth: int = 0) -> Term
             return add(*(_times([alone, *[change, alone] * n], order) for n in range(order + 1)))
         if boson and inside and (kind is L.D or kind is L.D_PERP):
             if inside > 1:
-                raise InputError(
-                    "A derivative stands inside two bilinears at once. Write them one after the other."
-                )
+                raise InputError("A derivative stands inside two bilinears at once. Write them one after the other.")
             return add(alone, _gauge_coupling(letter, boson))
         if kind.derivatives:
             lower = kind.but(derivatives=kind.derivatives - 1) if kind.derivatives > 1 else kind.bare
@@ -149,14 +132,10 @@ def _strength_change(letter: Letter, boson: Head) -> Terms:
     """What [D − igA, D − igA] adds to a field strength."""
     _, first, second, *colour = letter
     if bool(colour) != (boson is gluon._head):
-        raise InputError(
-            "A field strength with a colour index goes with gluon, and one without goes with photon."
-        )
+        raise InputError("A field strength with a colour index goes with gluon, and one without goes with photon.")
     pairs = ((first, second, 1), (second, first, -1))
     curl = [scale(derive((L.D, x), term((boson, y, *colour))), sign) for x, y, sign in pairs]
-    square = [
-        term((L.F_ABC, a, "#c", "#x"), (boson, first, "#c"), (boson, second, "#x"), times=g) for a in colour
-    ]
+    square = [term((L.F_ABC, a, "#c", "#x"), (boson, first, "#c"), (boson, second, "#x"), times=g) for a in colour]
     return add(*curl, *square)
 
 

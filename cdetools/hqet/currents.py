@@ -13,7 +13,7 @@ from cdetools.algebra.symbols import alpha_s, g
 from cdetools.algebra.terms import Terms, heads, map_letters, map_words, term
 from cdetools.errors import InputError
 from cdetools.expansions.steps import expand
-from cdetools.functional.action import Action
+from cdetools.functional.action import action
 from cdetools.functional.running import normalise
 from cdetools.functional.superdeterminant import traces
 from cdetools.functional.supermatrix import second_variation
@@ -90,12 +90,9 @@ def _match(structure: Any, quarks: list[Any], recoil: Expr | None) -> Current:
     """`quarks` holds a mass and a velocity for each heavy quark, and None for a light one."""
     structure = _at_recoil(operator(structure), recoil)
     if any(
-        kind.kind not in (*DIRAC, "metric", "projector") and kind.name != "gamma"
-        for kind in heads(structure._terms)
+        kind.kind not in (*DIRAC, "metric", "projector") and kind.name != "gamma" for kind in heads(structure._terms)
     ):
-        raise InputError(
-            "A current is made of γ matrices and vectors only, such as gamma('a') * (1 - gamma5), or 1."
-        )
+        raise InputError("A current is made of γ matrices and vectors only, such as gamma('a') * (1 - gamma5), or 1.")
     indices = sorted(structure.indices)
     source = scalar("J", indices=len(indices))
     full = [fermion("Q1"), fermion("Q2")]
@@ -112,15 +109,15 @@ def _match(structure: Any, quarks: list[Any], recoil: Expr | None) -> Current:
     matrix = second_variation(nonlocal_, [gluon, *light], dim=4).map(Operator.without_closed_derivatives)
     # A light quark's own loops are scaleless, and so are its terms in the residues.
     wanted = [[source, bar(light[0]), light[1]], *([bar(x), x] for x in light if head_of(x).velocity)]
-    loop = sum(traces(matrix, fields).evaluate() for fields in wanted)
+    loop = action(sum(traces(matrix, fields).evaluate() for fields in wanted))
     tree = expand(nonlocal_, 4)
-    total = (normalise(tree, loop.msbar(), light) + tree).containing(source)  # type: ignore[union-attr]
+    total = (normalise(tree, loop.msbar(), light) + tree).containing(source)
     structure = with_alpha_s(_strip(total, head_of(source), indices)).subs(dot(v1, v2), recoil or 1)
     current = Current(structure._terms, recoil)
     return current._new(current._readable(current._terms))
 
 
-def _strip(total: Action, source: Any, indices: list[str]) -> Operator:
+def _strip(total: Operator, source: Any, indices: list[str]) -> Operator:
     """Take the quarks and the source away, and give the source's indices back their names."""
 
     def in_word(word: Word) -> Terms:

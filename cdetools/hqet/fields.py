@@ -31,9 +31,7 @@ def heavy_fields(velocity: Vector = v, label: str | None = None) -> tuple[Operat
 
 def heavy_mass(mass: Any) -> Any:
     if (mass := exact(mass)).is_positive is False:
-        raise InputError(
-            f"A heavy-quark mass must be positive, not {mass}: the expansion is in powers of 1/m."
-        )
+        raise InputError(f"A heavy-quark mass must be positive, not {mass}: the expansion is in powers of 1/m.")
     return mass
 
 
@@ -69,17 +67,13 @@ def split_quark(lagrangian: Any, quark: Any, mass: Any, large: Operator, small: 
     """Q = e^{−imv·x}(h + H), with v̸h = h and v̸H = −H used in the terms that hold both Q̄ and Q."""
     kind, heavy = head_of(quark), head_of(large).velocity
     if not heavy or head_of(small).velocity != (heavy[0], -1):
-        raise InputError(
-            "Give the large and small components in the order in which heavy_fields returns them."
-        )
+        raise InputError("Give the large and small components in the order in which heavy_fields returns them.")
     velocity, rules = heavy[0], {kind: large + small, kind.conjugate: bar(large + small)}
 
     def across_and_along(letter: Letter) -> Terms | None:
         if letter[0] is not L.GAMMA or letter[1] is velocity:
             return None
-        return add(
-            term((L.GAMMA_PERP, letter[1], velocity)), (eta(velocity, letter[1]) * gamma(velocity))._terms
-        )
+        return add(term((L.GAMMA_PERP, letter[1], velocity)), (eta(velocity, letter[1]) * gamma(velocity))._terms)
 
     def simplified(word: Word) -> Terms:
         reduced = reduce_dirac(term(*word))
@@ -108,15 +102,12 @@ def expand_in_mass(value: Any, mass: Any, order: int) -> Operator:
     """The 1/m expansion through 1/m**order, of inverses such as 1/(iv·D + 2m) and of the coefficients."""
     terms, order = operator(value)._terms, check_order(order, "order")
     if not (mass := exact(mass)).is_Symbol:
-        raise InputError(
-            "The mass must be a symbol, so that its powers can be counted. Put numbers in later."
-        )
+        raise InputError("The mass must be a symbol, so that its powers can be counted. Put numbers in later.")
     check_size(order, 14)
 
     # Each power of m in front of an inverse costs one more step of its series.
     growth = (
-        sympy.degree(top, mass) - sympy.degree(bottom, mass)
-        for top, bottom in (x.as_numer_denom() for _, x in terms)
+        sympy.degree(top, mass) - sympy.degree(bottom, mass) for top, bottom in (x.as_numer_denom() for _, x in terms)
     )
     steps = order + int(max([0, *growth]))
     local = map_words(terms, lambda word: Expansion()(term(*word), dimension(word) + steps))

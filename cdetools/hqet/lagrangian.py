@@ -66,14 +66,10 @@ def match_lagrangian(m: Any, order: int) -> dict[str, Expr]:
 
 def redefinition(lagrangian: Operator, field: Operator, generator: Any) -> Operator:
     """The first-order change of a Lagrangian that is bilinear in a heavy field, under h → h + generator × h."""
-    return lagrangian.replace({field: generator * field}) + lagrangian.replace(
-        {bar(field): bar(generator * field)}
-    )
+    return lagrangian.replace({field: generator * field}) + lagrangian.replace({bar(field): bar(generator * field)})
 
 
 def _generators(order: int) -> list[Any]:
     """Every hermitian operator that can multiply h, up to `order` derivatives."""
     time = I * D(v)
-    return [1, time, time**2, D_perp("a", v) ** 2, I * sigma("a", "b") * G("a", "b")][
-        : 2 if order == 1 else None
-    ]
+    return [1, time, time**2, D_perp("a", v) ** 2, I * sigma("a", "b") * G("a", "b")][: 2 if order == 1 else None]

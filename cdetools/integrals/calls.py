@@ -25,9 +25,7 @@ from cdetools.integrals.tensors import average, with_slots
 
 def _like(value: Any, terms: Terms) -> Any:
     return (
-        Operator(prune(use_symmetries(terms)))
-        if isinstance(value, Operator)
-        else tidy(gather(terms).get((), 0 * ONE))
+        Operator(prune(use_symmetries(terms))) if isinstance(value, Operator) else tidy(gather(terms).get((), 0 * ONE))
     )
 
 
@@ -69,9 +67,7 @@ def reduce_tensors(integrand: Any, velocity: Vector | None = None) -> Any:
         found = {x.vectors[0] for form, n in powers if n > 0 for x in variables(form) if x != P2}
         found |= {check_vector(velocity, unit=True)} if velocity else set()
         if len(found) > 1 or not all(x.unit for x in found) or any(x[0].payload for x in word):
-            raise IntegralError(
-                "Tensor reduction needs expanded inverses and at most one unit vector below the line."
-            )
+            raise IntegralError("Tensor reduction needs expanded inverses and at most one unit vector below the line.")
         axis = found.pop() if found else None
         own = (P2, dot(axis, P)) if axis else (P2,)
         numerators = [form for form, n in powers if form not in own for _ in range(-n)]
@@ -95,9 +91,7 @@ def region(integrand: Any, small: Sequence[Any], order: int) -> Any:
         scaled = {x: x * size ** sum(u in small for u in x.vectors) for x in value.atoms(Dot)}
         scaled |= {x: x * size for x in small if not isinstance(x, Vector)}
         # The i0 keeps its place in a linear propagator whose other terms are all small.
-        scaled |= {
-            x: size * x for x in value.atoms(Add) if x.has(infinitesimal) and _is_small(x, scaled, size)
-        }
+        scaled |= {x: size * x for x in value.atoms(Add) if x.has(infinitesimal) and _is_small(x, scaled, size)}
         counted = value.xreplace(scaled) * size ** sum(label in small for label in labels(word))
         parts.append(scale({(word, ONE): 1}, Add(*series(counted, size, int(order)).values())))
     return _like(integrand, add(*parts))

@@ -3,7 +3,9 @@
 Every propagator is affine in p² and the u·p, so both steps are linear algebra.
 """
 
+from collections import Counter
 from functools import lru_cache
+from typing import Any
 
 import sympy
 from sympy import Expr, Matrix, Mul, S
@@ -32,7 +34,7 @@ def constant_term(form: Expr) -> Expr:
 @lru_cache(1 << 12)
 def factored(scalar: Expr) -> tuple[Expr, Powers]:
     """A rational function of p as a constant times powers of monic affine forms."""
-    constant, powers = ONE, {}
+    constant, powers = ONE, Counter[Expr]()
     for factor in Mul.make_args(scalar):
         base, power = factor.as_base_exp()
         if not variables(factor):
@@ -42,7 +44,7 @@ def factored(scalar: Expr) -> tuple[Expr, Powers]:
             raise IntegralError(f"The integrand must be a ratio of polynomials in p, which {factor} is not.")
         for piece, times in _affine_factors(base):
             if variables(piece):
-                powers[piece] = powers.get(piece, 0) - times * int(power)
+                powers[piece] -= times * int(power)
             else:
                 constant *= piece ** (times * power)
     return constant, _ordered(powers)
@@ -70,9 +72,7 @@ def _monic(base: Expr, lead: Expr, names: list[Expr]) -> Expr:
 
 def _ordered(powers: dict[Expr, int]) -> Powers:
     kept = (pair for pair in powers.items() if pair[1])
-    return tuple(
-        sorted(kept, key=lambda pair: (pair[0] != P2, not pair[0].has(P2), sympy.default_sort_key(pair[0])))
-    )
+    return tuple(sorted(kept, key=lambda pair: (pair[0] != P2, not pair[0].has(P2), sympy.default_sort_key(pair[0]))))
 
 
 def _changed(powers: Powers, *changes: tuple[Expr, int]) -> Powers:
@@ -83,8 +83,8 @@ def _changed(powers: Powers, *changes: tuple[Expr, int]) -> Powers:
 
 
 @lru_cache(1 << 12)
-def _relation(forms: tuple[Expr, ...]) -> tuple[list[Expr], Expr] | None:
-    """Weights with which the forms add up to a constant, and that constant."""
+def _relation(forms: tuple[Expr, ...]) -> Any:
+    """Weights with which the forms add up to a constant, and that constant; None if they are independent."""
     names = variables(sympy.Tuple(*forms))
     kernel = Matrix([[form.diff(x) for form in forms] for x in names]).nullspace()
     if not kernel:
@@ -107,9 +107,7 @@ def partial_fractions(powers: Powers) -> Terms:
         if constant := sympy.factor(total.xreplace({i0: 0})):
             steps = [(x / constant, [(form, -1)]) for x, form in used]
         elif total and not any(form.has(P2) for _, form in used):
-            raise IntegralError(
-                "Two linear propagators on different sides pinch the contour. Give both the same i0."
-            )
+            raise IntegralError("Two linear propagators on different sides pinch the contour. Give both the same i0.")
         else:
             steps = [(-x / used[0][0], [(form, -1), (used[0][1], 1)]) for x, form in used[1:]]
         return _continue(powers, steps)
@@ -120,10 +118,8 @@ def partial_fractions(powers: Powers) -> Terms:
             basis.append(name)
     for form, _ in powers:
         if form not in basis:
-            (*weights, own), total = _relation((*basis, form))  # type: ignore[misc]
-            steps = [
-                (-x / own, [(form, 1), (other, -1)]) for x, other in zip(weights, basis, strict=True) if x
-            ]
+            (*weights, own), total = _relation((*basis, form))
+            steps = [(-x / own, [(form, 1), (other, -1)]) for x, other in zip(weights, basis, strict=True) if x]
             return _continue(powers, [*steps, (total.xreplace({i0: 0}) / own, [(form, 1)])])
     return {(powers, ONE): 1}
 

@@ -55,9 +55,7 @@ def _split(monomial: Expr) -> Terms:
 @lru_cache(1 << 12)
 def _integral(powers: Powers, rank: int) -> Terms:
     """The coefficient of each tensor structure, keyed by the vectors in it."""
-    return {
-        (vectors, x): weight for vectors, value in _family(powers, rank) for x, weight in monomials(value)
-    }
+    return {(vectors, x): weight for vectors, value in _family(powers, rank) for x, weight in monomials(value)}
 
 
 def _family(powers: Powers, rank: int) -> Iterator[Structure]:
@@ -72,11 +70,7 @@ def _family(powers: Powers, rank: int) -> Iterator[Structure]:
     if len(below) == 1 and not heavy:
         if rank % 2 == 0:
             yield (), masters.vacuum(below[0][1], _mass_squared(below[0][0]), rank // 2)
-    elif (
-        len(linear) == 1
-        and not heavy
-        and not (constant_term(linear[0][0]) and constant_term(quadratic[0][0]))
-    ):
+    elif len(linear) == 1 and not heavy and not (constant_term(linear[0][0]) and constant_term(quadratic[0][0])):
         (form, k), (velocity, _) = linear[0], _direction(linear[0][0])
         scales = _mass_squared(quadratic[0][0]), constant_term(form), int(form.diff(i0))
         for pairs, along in splits:
@@ -94,13 +88,9 @@ def _family(powers: Powers, rank: int) -> Iterator[Structure]:
         yield from _two_velocities(massless, heavy, splits)
 
 
-def _two_velocities(
-    massless: int, heavy: list[tuple[Expr, int]], splits: list[tuple[int, int]]
-) -> Iterator[Structure]:
+def _two_velocities(massless: int, heavy: list[tuple[Expr, int]], splits: list[tuple[int, int]]) -> Iterator[Structure]:
     """Join the two heavy propagators into one, whose momentum is P = x m₁v₁ + (1 − x) m₂v₂."""
-    (v1, m1, b1), (v2, m2, b2) = sorted(
-        ((*_direction(form), n) for form, n in heavy), key=lambda x: x[0].name
-    )
+    (v1, m1, b1), (v2, m2, b2) = sorted(((*_direction(form), n) for form, n in heavy), key=lambda x: x[0].name)
     for pairs, along in splits:
         joined = masters.feynman_weight(b1, b2) * masters.on_shell(massless, b1 + b2, m1**2, pairs, along)
         power = 2 + pairs - massless - b1 - b2 - epsilon
@@ -113,13 +103,9 @@ def _two_velocities(
 def _mass_squared(form: Expr) -> Expr:
     mass_squared = -constant_term(form)
     if mass_squared.is_negative or (mass_squared.is_Mul and mass_squared.could_extract_minus_sign()):
-        raise IntegralError(
-            f"A propagator has the negative squared mass {mass_squared}. The stable sign is D² + M²."
-        )
+        raise IntegralError(f"A propagator has the negative squared mass {mass_squared}. The stable sign is D² + M².")
     if sympy.I in mass_squared.atoms() or mass_squared.has(epsilon, d):
-        raise IntegralError(
-            f"{mass_squared} cannot be a squared mass. Use a real symbol of your own, or a number."
-        )
+        raise IntegralError(f"{mass_squared} cannot be a squared mass. Use a real symbol of your own, or a number.")
     return mass_squared
 
 

@@ -40,9 +40,7 @@ def on_shell(a: int, b: int, scale: Expr, pairs: int = 0, along: int = 0) -> Exp
 
 
 @cache
-def linear(
-    n: int, k: int, mass_squared: Expr, offset: Expr, side: int, pairs: int = 0, along: int = 0
-) -> Expr:
+def linear(n: int, k: int, mass_squared: Expr, offset: Expr, side: int, pairs: int = 0, along: int = 0) -> Expr:
     """1/((p² − m²)^n (v·p + offset + side × i0)^k), where m or the offset is zero; side 0 is the principal value."""
     if side == 0:
         return sum(linear(n, k, mass_squared, offset, s, pairs, along) for s in (1, -1)) / 2

@@ -30,8 +30,7 @@ def laurent(value: Any, order: int = 0) -> Any:
     -EulerGamma + 1/epsilon
     """
     return _linear(
-        value,
-        lambda x: Add(*(c * epsilon**n for n, c in series(shift_gammas(x), epsilon, int(order)).items())),
+        value, lambda x: Add(*(c * epsilon**n for n, c in series(shift_gammas(x), epsilon, int(order)).items()))
     )
 
 

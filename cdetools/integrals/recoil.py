@@ -21,9 +21,7 @@ class RecoilIntegral(Function):
     @classmethod
     def eval(cls, a: Expr, b: Expr, n: Expr, k: Expr, z: Expr, w: Expr) -> Expr | None:
         if (w - 1).is_negative or z.is_nonpositive:
-            raise IntegralError(
-                f"Two heavy quarks need w ≥ 1 and positive masses, not w = {w} and m₂/m₁ = {z}."
-            )
+            raise IntegralError(f"Two heavy quarks need w ≥ 1 and positive masses, not w = {w} and m₂/m₁ = {z}.")
         if (n == 0 and k == 0) or (z == 1 and w == 1):
             return S.Zero if k else sympy.factorial(a) * sympy.factorial(b) / sympy.factorial(a + b + 1)
         return None
@@ -46,7 +44,7 @@ class RecoilIntegral(Function):
             return None
         return Expr._from_mpmath(_quadrature(self.args, precision), precision)
 
-    def _eval_rewrite_as_Integral(self, *args: Expr, **hints: Any) -> Expr:  # noqa: N802
+    def _eval_rewrite_as_Integral(self, *args: Expr, **hints: Any) -> Expr:
         (a, b, n, k, z, w), x = args, sympy.Symbol("x", positive=True)
         return Integral(x**a * (1 - x) ** b * _delta(x, z, w) ** n * log(_delta(x, z, w)) ** k, (x, 0, 1))
 
@@ -60,9 +58,7 @@ class RecoilIntegral(Function):
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         a, b, n, k = self.args[:4]
         x, delta = sympy.symbols("x Delta", positive=True)
-        text = (
-            rf"\left\langle {printer._print(x**a * (1 - x) ** b * delta**n * log(delta) ** k)} \right\rangle"
-        )
+        text = rf"\left\langle {printer._print(x**a * (1 - x) ** b * delta**n * log(delta) ** k)} \right\rangle"
         return f"{text}^{{{exp}}}" if exp else text
 
 
@@ -94,9 +90,7 @@ def _closed_form(a: Expr, b: Expr, n: Expr, k: Expr, z: Expr, w: Expr) -> Expr:
     if w == 1:
         masters = [1 / z, 2 / z + 2 * log(z) / (z * (1 - z))]
     else:
-        dilogs = sum(
-            n * (polylog(2, 1 - c / u) - polylog(2, 1 - c * u)) for n, c in ((1, u), (1, 1 / u), (-2, 1 / z))
-        )
+        dilogs = sum(n * (polylog(2, 1 - c / u) - polylog(2, 1 - c * u)) for n, c in ((1, u), (1, 1 / u), (-2, 1 / z)))
         masters = [log(u) / (z * root), dilogs / (2 * z * root)]
 
     def over_delta(numerator: Any, logs: int) -> Expr:

@@ -40,16 +40,11 @@ class _Polynomials:
 
     def __init__(self, scalars: list[Expr]) -> None:
         found = {x: [(_powers(y), weight) for y, weight in monomials(x)] for x in dict.fromkeys(scalars)}
-        self.factors = list(
-            dict.fromkeys(x for parts in found.values() for powers, _ in parts for x in powers)
-        )
+        self.factors = list(dict.fromkeys(x for parts in found.values() for powers, _ in parts for x in powers))
         self.ring = PolyRing([Dummy() for _ in self.factors], QQ)
         self.of = {
             scalar: self.ring.from_dict(
-                {
-                    tuple(powers.get(x, 0) for x in self.factors): QQ(n.numerator, n.denominator)
-                    for powers, n in parts
-                }
+                {tuple(powers.get(x, 0) for x in self.factors): QQ(n.numerator, n.denominator) for powers, n in parts}
             )
             for scalar, parts in found.items()
         }
@@ -76,17 +71,13 @@ def _powers(monomial: Expr) -> dict[Expr, int]:
     return dict((base, int(power)) if power.is_Integer else (factor, 1) for factor, base, power in pairs)
 
 
-def _over_one_denominator(
-    parts: list[tuple[Expr, Weight]], polynomials: _Polynomials
-) -> tuple[Any, dict[Expr, int]]:
+def _over_one_denominator(parts: list[tuple[Expr, Weight]], polynomials: _Polynomials) -> tuple[Any, dict[Expr, int]]:
     below: dict[Expr, int] = {}
     sums: dict[Any, Any] = {}
     for monomial, weight in parts:
         constant, powers = factored(monomial)
         below |= {form: n for form, n in powers if n > below.get(form, 0)}
-        sums[powers] = sums.get(powers, 0) + polynomials.of[constant] * QQ(
-            weight.numerator, weight.denominator
-        )
+        sums[powers] = sums.get(powers, 0) + polynomials.of[constant] * QQ(weight.numerator, weight.denominator)
     numerator = polynomials.ring.zero
     for powers, value in sums.items():
         missing = {form: below.get(form, 0) - dict(powers).get(form, 0) for form in (*below, *dict(powers))}

@@ -60,9 +60,7 @@ def average(word: Word, velocity: Vector | None) -> Terms:
         count, weight = rank - 2 * pairs, 0 * ONE
         for extra in range(count // 2 + 1):
             ways = prod(range(count - 2 * extra + 1, count + 1)) // prod(range(2, 2 * extra + 1, 2))
-            sphere = across ** (pairs + extra) / prod(
-                (space + 2 * n for n in range(pairs + extra)), start=ONE
-            )
+            sphere = across ** (pairs + extra) / prod((space + 2 * n for n in range(pairs + extra)), start=ONE)
             weight += (-1) ** extra * ways * along ** (count - 2 * extra) * sphere
         parts.append(scale(symmetric_tensor(word, [velocity] * count if velocity else []), weight))
     return add(*parts)
