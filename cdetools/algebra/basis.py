@@ -8,6 +8,7 @@ from sympy.polys.matrices import DomainMatrix
 
 from cdetools.algebra.scalars import ONE
 from cdetools.algebra.terms import Terms, add, gather, map_words, prune, scale, subtract
+from cdetools.algebra.zero import shift_gammas
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ def _matrix(rows: list[Terms], columns: dict[Any, int]) -> DomainMatrix:
     if all(monomial is ONE for row in rows for _, monomial in row):
         entries = [{columns[word]: QQ(x.numerator, x.denominator) for (word, _), x in row.items()} for row in rows]
         return DomainMatrix({n: row for n, row in enumerate(entries) if row}, shape, QQ)
-    entries = [{columns[word]: value for word, value in gather(row).items()} for row in rows]
+    entries = [{columns[word]: shift_gammas(value) for word, value in gather(row).items()} for row in rows]
     return DomainMatrix.from_dict_sympy(*shape, {n: row for n, row in enumerate(entries) if row}).to_field()
 
 

@@ -25,6 +25,7 @@ from cdetools.algebra.terms import (
     put,
     scale,
     subtract,
+    symbols_in,
     term,
     truncate,
 )
@@ -75,9 +76,9 @@ def fill(word: Word, new: dict[tuple[int, int], Label]) -> Word:
 
 def mentions(terms: Terms, vector: Vector) -> bool:
     """Whether a vector occurs anywhere, in a slot or a scalar product."""
-    keys = [*terms, *(key for kind in heads(terms) for key, _ in kind.payload)]
-    in_scalars = (x.vectors for monomial in {monomial for _, monomial in keys} for x in monomial.atoms(Dot))
-    return any(vector in labels(word) for word, _ in keys) or any(vector in pair for pair in in_scalars)
+    words = [word for word, _ in terms] + [word for kind in heads(terms) for (word, _), _ in kind.payload]
+    in_scalars = any(isinstance(x, Dot) and vector in x.vectors for x in symbols_in(terms))
+    return in_scalars or any(vector in labels(word) for word in words)
 
 
 def gradient(terms: Terms, vector: Vector, index: Label) -> Terms:

@@ -13,10 +13,11 @@ from cdetools.algebra.basis import solve
 from cdetools.algebra.calculus import close, compose, map_payloads, map_scalars, substitute_vector
 from cdetools.algebra.colour import reduce_colour
 from cdetools.algebra.dirac import reduce_dirac, trace_dirac
-from cdetools.algebra.letters import PARTIAL, D, Head, Letter, Vector, Word
+from cdetools.algebra.letters import PARTIAL, D, Head, Letter, Vector, Word, make_vector
 from cdetools.algebra.normal import normal_form, use_symmetries
-from cdetools.algebra.scalars import ONE, exact, is_scalar
+from cdetools.algebra.scalars import ONE, check_twins, exact, is_scalar
 from cdetools.algebra.series import substitute
+from cdetools.algebra.symbols import d, epsilon
 from cdetools.algebra.terms import (
     Terms,
     add,
@@ -31,6 +32,7 @@ from cdetools.algebra.terms import (
     scale,
     select,
     subtract,
+    symbols_in,
     term,
     truncate,
 )
@@ -238,9 +240,9 @@ class Operator:
             raise InputError("Cannot differentiate under an inverse. Take the trace, or expand it, first.")
         return self._new(map_coefficients(self._explicit(set(variables)), lambda x: x.diff(*variables)))
 
-    def subs(self, old: Any, new: Any = None) -> Self:
+    def subs(self, old: Any, new: Any = None, simultaneous: bool = False) -> Self:
         """Substitute for symbols, or for a vector by another. A 0/0 gives the limit."""
-        rules = substitutions(old, new)
+        rules = substitutions(old, new, simultaneous)
         terms = self._explicit({key for key, _ in rules if isinstance(key, Expr)})
         for key, value in rules:
             terms = _substitute(terms, key, value)
@@ -256,6 +258,15 @@ class Operator:
             raise IndexMismatch(f"{sorted(unknown)} are not among the free indices, {sorted(self.indices)}.")
         names = {old: check_index(label) for old, label in new.items()}
         return self._new(map_words(self._terms, lambda word: term(*relabel(word, names))))
+
+    def evalf(self, digits: int = 15, **options: Any) -> Self:
+        """With its coefficients as floating-point numbers, for reading. `sympy.N` calls this."""
+        values = gather(self._readable(self._terms) if self._rank else self._terms)
+        return self._new({(word, tidy(x).evalf(digits, **options)): 1 for word, x in values.items()})
+
+    def expand(self, **options: Any) -> Self:
+        """Itself, for `sympy.expand`: products are always multiplied out. For inverses, see `cdetools.expand`."""
+        return self
 
     def _eval_simplify(self, **options: Any) -> Self:
         return self.reduced()
@@ -314,11 +325,15 @@ def replace_fields(terms: Terms, rules: Mapping[Head, Any]) -> Terms:
     return map_letters(map_payloads(terms, lambda under: replace_fields(under, rules)), image)
 
 
-def substitutions(old: Any, new: Any) -> list[tuple[Any, Any]]:
-    """The pairs in any of the ways to call `subs`."""
+def substitutions(old: Any, new: Any, simultaneous: bool) -> list[tuple[Any, Any]]:
+    """The pairs in any of the ways to call `subs`, to be applied one after another."""
     if new is None and not isinstance(old, Iterable):
         raise InputError("subs takes an old and a new value, or a dict of them.")
-    return [(old, new)] if new is not None else list(old.items() if isinstance(old, Mapping) else old)
+    rules = [(old, new)] if new is not None else list(old.items() if isinstance(old, Mapping) else old)
+    if not simultaneous:
+        return rules
+    spare = [make_vector(f"#{x}", x.unit) if isinstance(x, Vector) else sympy.Dummy(positive=True) for x, _ in rules]
+    return [(x, y) for (x, _), y in zip(rules, spare)] + [(y, x) for (_, x), y in zip(rules, spare)]
 
 
 def _substitute(terms: Terms, old: Any, new: Any) -> Terms:
@@ -329,5 +344,9 @@ def _substitute(terms: Terms, old: Any, new: Any) -> Terms:
     if not is_scalar(old):
         raise InputError(f"subs takes SymPy symbols and vectors, not {old!r}. For a field, use .replace.")
     old, new = exact(old), exact(new)
+    check_twins(old.free_symbols, present := symbols_in(terms))
+    if old in (d, epsilon) and epsilon in present and (old == d or d in present):
+        terms = map_scalars(terms, lambda x: x.xreplace({d: 4 - 2 * epsilon}))
+        old, new = epsilon, (4 - new) / 2 if old == d else new
     terms = map_payloads(terms, lambda under: map_scalars(under, lambda x: x.subs(old, new)))
     return map_coefficients(terms, lambda x: substitute(x, old, new))

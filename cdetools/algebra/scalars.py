@@ -49,6 +49,13 @@ def exact(value: Any) -> Expr:
     return result
 
 
+def check_twins(wanted: set[Expr], present: set[Expr]) -> None:
+    """Two symbols of one name but with different assumptions are different, and look the same."""
+    for symbol in wanted - present:
+        if any(other.name == symbol.name for other in present):
+            raise InputError(f"There are two different symbols called {symbol}, with different assumptions. Use one.")
+
+
 def _rational(number: float) -> Expr:
     """The fraction that was meant, up to rounding: a small one such as 1/3, or else the decimal that was typed."""
     if not math.isfinite(number):
@@ -65,7 +72,7 @@ def monomials(scalar: Expr) -> Monomials:
         return ((ONE, scalar.p if scalar.q == 1 else Fraction(scalar.p, scalar.q)),) if scalar else ()
     if scalar.is_Add:
         return _merge(pair for term in scalar.args for pair in monomials(term))
-    weight, rest = scalar.as_coeff_Mul()
+    weight, rest = scalar.as_coeff_Mul(rational=True)
     plain, sums = [], []
     for factor in Mul.make_args(rest):
         base, power = factor.as_base_exp()

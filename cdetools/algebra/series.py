@@ -6,7 +6,8 @@ import sympy
 from sympy import Add, Dummy, Expr, Mul, S
 
 from cdetools.algebra.scalars import assemble, monomials
-from cdetools.algebra.zero import is_zero
+from cdetools.algebra.symbols import epsilon
+from cdetools.algebra.zero import is_zero, shift_gammas
 from cdetools.errors import InputError
 
 SINGULAR = (S.NaN, S.ComplexInfinity, S.Infinity, S.NegativeInfinity)
@@ -58,9 +59,13 @@ def _taylor(factor: Expr, x: Expr, n: int) -> Expr:
 def substitute(scalar: Expr, old: Expr, new: Expr) -> Expr:
     """Like `subs`, but 0/0 gives the limit, and a vanishing scale to a power of ε gives 0."""
     value = scalar.subs(old, new)
+    if old.is_Pow and old.base.is_Symbol and value.has(*SINGULAR):
+        return substitute(scalar, old.base, new ** (1 / old.exp))
     if not old.is_Symbol or not (value.has(*SINGULAR) or (new == 0 and scalar.has(old))):
         return _finite(value, old, new)
-    if new == 0:
+    if old == epsilon:
+        scalar = shift_gammas(scalar)
+    elif new == 0:
         scalar = scalar.replace(lambda x: x.is_Pow and _is_scaleless(x, old), lambda x: S.Zero)
     step, large = Dummy("step", positive=True), Dummy("log")
 
@@ -85,5 +90,6 @@ def _is_scaleless(power: Expr, scale: Expr) -> bool:
 
 def _finite(value: Expr, old: Expr, new: Expr) -> Expr:
     if value.has(*SINGULAR):
-        raise InputError(f"The result diverges as {old} → {new}. Put that value in before taking the trace.")
+        cure = "Subtract the pole with msbar." if old == epsilon else "Put that value in before taking the trace."
+        raise InputError(f"The result diverges as {old} → {new}. {cure}")
     return value

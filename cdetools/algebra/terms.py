@@ -155,5 +155,11 @@ def heads(terms: Terms) -> list[Head]:
     return list(dict.fromkeys(inner for head in outer for inner in head.inside))
 
 
+def symbols_in(terms: Terms) -> set[Expr]:
+    """Every symbol in a sum, those under inverses included."""
+    keys = [*terms, *(key for kind in heads(terms) for key, _ in kind.payload)]
+    return {symbol for monomial in {monomial for _, monomial in keys} for symbol in monomial.free_symbols}
+
+
 def has(word: Word, *kinds: str) -> bool:
     return any(letter[0].kind in kinds for letter in word)

@@ -88,8 +88,10 @@ def _atomic_power(power: Expr) -> Expr:
 def tidy(scalar: Expr) -> Expr:
     """The same scalar with one factored coefficient for each logarithm, Γ function and loop order."""
     if len(monomials(scalar)) < 2:
+        scalar = assemble(monomials(scalar))
+        scalar = sympy.factor(shift_gammas(scalar)) if len(scalar.atoms(gamma)) > 1 else scalar
         cancelled = _atomic_powers(scalar)
-        return assemble(monomials(scalar if cancelled.has(_Exponential) else cancelled))
+        return scalar if cancelled.has(_Exponential) else cancelled
     if is_zero(scalar):
         return S.Zero
     scales = sorted((x.args[0] / mu**2 for x in scalar.atoms(log) if x.has(mu)), key=str)

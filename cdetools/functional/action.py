@@ -1,23 +1,32 @@
 """An Action: a local operator under ∫ d^dx, where integration by parts is free."""
 
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from sympy import Expr
 
 from cdetools.algebra import jets, printing
 from cdetools.algebra.basis import independent, solve
 from cdetools.algebra.covariant import covariant_form
-from cdetools.algebra.dirac import reduce_dirac
+from cdetools.algebra.dirac import is_matrix, reduce_dirac
 from cdetools.algebra.letters import ABELIAN_STRENGTH, CLOSE, COLUMN, KET, OPEN, ROW, STRENGTH, G, Head, Word
 from cdetools.algebra.normal import cyclic_form, is_free, use_symmetries
-from cdetools.algebra.operator import Operator, operator
+from cdetools.algebra.operator import Operator, head_of, operator
 from cdetools.algebra.scalars import ONE
 from cdetools.algebra.symbols import C_A, C_F, T_F
 from cdetools.algebra.terms import Terms, add, by_word, heads, map_words, product, prune, select, term
 from cdetools.algebra.words import profile, renumber
 from cdetools.errors import InputError
 from cdetools.integrals import msbar
+
+
+class Line(NamedTuple):
+    """What an action knows of the line that ran round its loop."""
+
+    formal: bool  # the colour trace is still to be taken
+    abelian: bool = False
+    dirac: str = "none"  # or "open" if the line held γ's, or "traced"
+    split: bool = False  # it is compared with something in which D has been split
 
 
 class Action(Operator):
@@ -27,27 +36,28 @@ class Action(Operator):
     basis element is read as standing under the same ∫ and tr.
     """
 
-    def __init__(self, terms: Terms, formal: bool, abelian: bool = False) -> None:
+    def __init__(self, terms: Terms, line: Line) -> None:
         super().__init__(terms)
-        self._formal, self._abelian, self._meets_gauge_fields = formal, abelian, False
-        self._rank = 1 if formal else 2
+        self._line, self._rank = line, 1 if line.formal else 2
 
     def _new(self, terms: Terms) -> Self:
-        return type(self)(terms, self._formal, self._abelian)
+        return type(self)(terms, self._line)
 
     def _widened(self, operands: list[Operator]) -> Self:
-        abelian = any(
-            x._abelian if isinstance(x, Action) else any(kind.bare is ABELIAN_STRENGTH for kind in heads(x._terms))
-            for x in operands
+        lines = [x._line for x in operands if isinstance(x, Action)]
+        others = [kind.bare for x in operands if not isinstance(x, Action) for kind in heads(x._terms)]
+        line = Line(
+            formal=self._line.formal,
+            abelian=ABELIAN_STRENGTH in others or any(x.abelian for x in lines),
+            dirac=max(x.dirac for x in (self._line, *lines)),
+            split=any(_is_split(x._terms) for x in operands),
         )
-        widened = type(self)(self._terms, self._formal, abelian)
-        widened._meets_gauge_fields = any(_is_split(x._terms) for x in operands)
-        return widened
+        return type(self)(self._terms, line)
 
     def _parts(self, terms: Terms) -> tuple[Terms, Terms]:
         """Next to ∂ or a bare gauge field, even words of free matrices have to be split."""
         free, explicit = _sort(terms)
-        if free and (self._meets_gauge_fields or _is_split(explicit)):
+        if free and (self._line.split or _is_split(explicit)):
             return {}, add(_covariant_words(free), explicit)
         return free, explicit
 
@@ -56,15 +66,15 @@ class Action(Operator):
             return other._terms
         if any(kind.payload for kind in heads(other._terms)):
             raise InputError("An action must be local. Expand its inverses first, with expand(..., dim).")
-        return other._terms if self._formal else _closed(other._terms, "singlet")
+        return other._terms if self._line.formal else _closed(other._terms, "singlet")
 
     def _normal(self, terms: Terms) -> Terms:
         free, explicit = self._parts(terms)
-        return add(cyclic_form(free), jets.integral_form(explicit, self._abelian))
+        return add(cyclic_form(free), jets.integral_form(explicit, self._line.abelian))
 
     def _readable(self, terms: Terms) -> Terms:
         free, explicit = self._parts(terms)
-        return add(_covariant_words(free), _covariant_density(explicit, self._abelian))
+        return add(_covariant_words(free), _covariant_density(explicit, self._line.abelian))
 
     def msbar(self) -> Self:
         """Subtract the poles in MS-bar, and set ε = 0."""
@@ -80,13 +90,24 @@ class Action(Operator):
             raise InputError(f"The representation is one of {list(known)}, not {representation!r}.")
         free, explicit = _sort(self._terms)
         terms, abelian = add(_covariant_words(free), explicit), representation == "U(1)"
-        return Action(_closed(terms, "fundamental" if abelian else representation), False, abelian or self._abelian)
+        line = self._line._replace(formal=False, abelian=abelian or self._line.abelian)
+        return Action(_closed(terms, "fundamental" if abelian else representation), line)
 
     def replace(self, rules: Any) -> Self:
         """Substitute for fields, as for an operator."""
         free, explicit = _sort(self._terms)
         # Rotated words stand for a function only as long as their letters stay free.
-        return self._new(self._adopt(Operator(add(_covariant_words(free), explicit)).replace(rules)))
+        before = Operator(add(_covariant_words(free), explicit))
+        matrices = {key: value for key, value in rules.items() if not head_of(key).spinor}
+        if self._line.dirac != "none" and _count_gammas(before.replace(matrices)) > _count_gammas(before):
+            raise InputError("This trace took its fields to commute with the γ's. Put the γ's in before taking it.")
+        return self._new(self._adopt(before.replace(rules)))
+
+    def dirac_trace(self) -> Self:
+        """Take the formal trace over Dirac indices, with tr 1 = 4."""
+        if self._line.dirac == "traced":
+            raise InputError("The Dirac trace has been taken already. A second one would only multiply by 4.")
+        return type(self)(super().dirac_trace()._terms, self._line._replace(dirac="traced"))
 
     def _explicit(self, symbols: set[Expr] | None) -> Terms:
         hidden = symbols is None or not symbols.isdisjoint((C_A, C_F, T_F))
@@ -127,7 +148,7 @@ def action(lagrangian: Any, trace: bool = False) -> Action:
     lagrangian = operator(lagrangian)
     if isinstance(lagrangian, Action):
         return lagrangian
-    empty = Action({}, trace)._widened([lagrangian])
+    empty = Action({}, Line(trace))._widened([lagrangian])
     return empty._new(reduce_dirac(empty._adopt(lagrangian)))
 
 
@@ -137,6 +158,10 @@ def _sort(terms: Terms) -> tuple[Terms, Terms]:
         return terms, {}
     free = select(terms, lambda word: all(is_free(letter[0]) for letter in word))
     return free, {key: weight for key, weight in terms.items() if key not in free}
+
+
+def _count_gammas(value: Operator) -> int:
+    return max((sum(is_matrix(letter[0]) for letter in word) for word, _ in value._terms), default=0)
 
 
 def _is_colour_tensor(kind: Head) -> bool:

@@ -21,7 +21,7 @@ from cdetools.algebra.terms import Terms, add, gather, map_words, multiply, prod
 from cdetools.algebra.words import dimension, relabel, rotations
 from cdetools.errors import ExpansionError, InputError
 from cdetools.expansions.geometric import least_dimension
-from cdetools.functional.action import Action, action, close_line
+from cdetools.functional.action import Action, Line, action, close_line
 from cdetools.functional.entries import LEFT, RIGHT
 from cdetools.functional.supermatrix import SuperMatrix, has_fields, invert
 from cdetools.functional.traces import Tr, logdet
@@ -51,7 +51,7 @@ class Trace:
         value = (logdet if self.is_determinant else Tr)(self.operator, self._dim, method, hard)
         value = value.dirac_trace() if self._kind.spinor else value
         line = {"antifundamental": "fundamental"}.get(name := _REPRESENTATION[self._kind.colour], name)
-        return Action(scale(value.trace(line)._terms, self.factor), False, self._abelian)
+        return Action(scale(value.trace(line)._terms, self.factor), Line(False, self._abelian, "traced"))
 
     def _latex(self, printer: Any = None) -> str:
         name = r"\ln\det" if self.is_determinant else r"\operatorname{Tr}"

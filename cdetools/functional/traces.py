@@ -5,24 +5,26 @@ from functools import cached_property
 from types import ModuleType
 from typing import Any
 
-from sympy import Expr, I, S
+from sympy import I
 
 from cdetools.algebra import jets
 from cdetools.algebra.arguments import check_order
 from cdetools.algebra.build import inverse
-from cdetools.algebra.calculus import map_payloads, mentions
+from cdetools.algebra.calculus import mentions
+from cdetools.algebra.dirac import is_matrix
 from cdetools.algebra.letters import DP, SOFT, Letter, P, Word
 from cdetools.algebra.normal import cyclic_form, is_free
 from cdetools.algebra.operator import Operator, operator
-from cdetools.algebra.scalars import ONE, assemble, exact
-from cdetools.algebra.symbols import epsilon, i0
-from cdetools.algebra.terms import Terms, add, has, heads, map_words, multiply, product, put, scale, select, term
+from cdetools.algebra.scalars import ONE, exact
+from cdetools.algebra.symbols import epsilon
+from cdetools.algebra.terms import Terms, add, has, heads, map_words, multiply, product, scale, select, term
 from cdetools.algebra.words import dimension, named, renumber
 from cdetools.errors import InputError
 from cdetools.expansions import original, pde, simplified
 from cdetools.expansions.geometric import Expansion, least_dimension
 from cdetools.expansions.steps import check_size
-from cdetools.functional.action import Action
+from cdetools.functional.action import Action, Line
+from cdetools.functional.hard import mark_soft
 from cdetools.integrals.calls import reduce_tensors
 from cdetools.integrals.loops import integrate_terms
 
@@ -85,7 +87,7 @@ class Stages:
             raise InputError("Tr takes the operator itself, before any shift by the loop momentum p or any trace.")
         self._method: ModuleType = METHODS[method]
         self._dim = check_order(dim, "The dimension dim", 0.5)
-        self._terms = map_words(product._terms if hard is None else _mark_soft(product._terms, hard), _cut_open)
+        self._terms = map_words(product._terms if hard is None else mark_soft(product._terms, hard), _cut_open)
         lowest = min((least_dimension(word) for word, _ in self._terms), default=self._dim)
         check_size(self._dim - lowest, self._method.LIMIT if limit is None else check_order(limit, "limit"))
 
@@ -133,7 +135,10 @@ def _result(terms: Terms, source: Terms) -> Action:
     if SOFT in (kinds := heads(terms)):
         terms = map_words(terms, lambda word: {(tuple(x for x in word if x[0] is not SOFT), ONE): 1})
     formal = not any(jets.is_closed(word) for word, _ in source)
-    return Action(cyclic_form(terms) if all(map(is_free, kinds)) else terms, formal)
+    return Action(
+        cyclic_form(terms) if all(map(is_free, kinds)) else terms,
+        Line(formal, dirac="open" if any(map(is_matrix, heads(source))) else "none"),
+    )
 
 
 def _scaling(terms: Terms) -> Terms:
@@ -163,28 +168,3 @@ def _cut_open(word: Word) -> Terms:
         cut = depths.index(min(depths))
     sign = (-1) ** sum(bool(letter[0].spinor) for letter in word[:cut])
     return scale(term(*renumber(word[cut:] + word[:cut])), sign)
-
-
-def _mark_soft(terms: Terms, hard: Iterable[Any]) -> Terms:
-    """Give each mass under an inverse that is not hard its dimension, so that it is expanded like a field."""
-    if not isinstance(hard, Iterable) or isinstance(hard, str):
-        raise InputError("`hard` is a list of the heavy masses, as in hard=[M].")
-    masses = [exact(mass) for mass in hard]
-    symbols = {symbol for mass in masses for symbol in mass.free_symbols}
-
-    def soft_power(value: Expr, power: float) -> int:
-        if not (own := value.free_symbols):
-            return 0 if any(abs(value) in (mass ** int(power), 2 * mass) for mass in masses) else int(power)
-        heavy = sum(value.as_powers_dict().get(symbol, S.Zero) for symbol in symbols)
-        return 0 if own <= symbols | {i0} else max(0, int(power - heavy))
-
-    def mark(under: Terms) -> Terms:
-        under = map_payloads(under, mark)
-        marked: Terms = {}
-        free = [word for word, _ in under if not any(x[0].is_function or x[0].payload for x in word)]
-        for (word, monomial), weight in under.items():
-            missing = max(map(dimension, free)) - dimension(word) if word in free else 0
-            put(marked, word + ((SOFT,),) * soft_power(assemble([(monomial, weight)]), missing), weight, monomial)
-        return marked
-
-    return map_payloads(terms, mark)

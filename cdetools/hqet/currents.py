@@ -42,10 +42,10 @@ class Current(Operator):
         reduced = between(_at_recoil(Operator(terms), self._recoil), left, right).normal()
         return (reduced.subs(dot(v1, v2), self._recoil) if left is v1 else reduced)._terms
 
-    def subs(self, old: Any, new: Any = None) -> Self:
+    def subs(self, old: Any, new: Any = None, simultaneous: bool = False) -> Self:
         """Substitute for symbols, the recoil included."""
-        scalars = [(x, exact(y)) for x, y in substitutions(old, new) if isinstance(x, Expr)]
-        return type(self)(super().subs(old, new)._terms, self._recoil and self._recoil.subs(scalars))
+        scalars = [(x, exact(y)) for x, y in substitutions(old, new, simultaneous) if isinstance(x, Expr)]
+        return type(self)(super().subs(old, new, simultaneous)._terms, self._recoil and self._recoil.subs(scalars))
 
     def _readable(self, terms: Terms) -> Terms:
         """Between two spinors of one velocity v_a is γ_a, which is how a current is usually written."""

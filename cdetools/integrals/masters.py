@@ -6,7 +6,7 @@ each way to turn `pairs` pairs of them into metrics and the others into the inte
 
 from functools import cache
 
-from sympy import Expr, I, Rational, S, binomial, exp, factorial, gamma, pi
+from sympy import Expr, Heaviside, I, Rational, S, binomial, exp, factorial, gamma, pi
 
 from cdetools.algebra.symbols import epsilon, mu
 from cdetools.algebra.zero import shift_gammas
@@ -54,7 +54,7 @@ def linear(n: int, k: int, mass_squared: Expr, offset: Expr, side: int, pairs: i
         half = Rational(rank, 2)
         return size * gamma(half) * gamma(epsilon - power - half) / 2 * _measure(mass_squared, power + half)
     # Above threshold, offset + i0 puts −offset just below the cut.
-    phase = exp(2 * pi * I * epsilon) if offset.is_positive else 1
+    phase = exp(2 * pi * I * epsilon * Heaviside(offset))
     gammas = gamma(rank + power - epsilon) * gamma(2 * epsilon - rank - 2 * power)
     return size * shift_gammas(gammas) * phase * (-2 * offset) ** rank * _measure(4 * offset**2, power)
 
