@@ -79,6 +79,17 @@ def test_sympy_functions_take_a_result():
     assert result.subs(mu, M).coefficients([U, U * GG])[0] == M**2 / (16 * sympy.pi**2)
 
 
+def test_every_way_to_substitute():
+    m, V = Symbol("m", positive=True), field("V")
+    mixed = Tr(P * U * inverse(D2 + m**2) * V * U, 3).msbar()
+    assert mixed.subs(m**2, M**2) == mixed.subs([(m, M)]) == mixed.subs({m: M})
+    assert mixed.subs({m: M, M: m}, simultaneous=True) == mixed
+    assert (I * Tr(P * U, 1)).subs(cdetools.d, 3) == M * mu / (4 * sympy.pi) * U
+    assert "0.00633" in str(sympy.N(sympy.expand(I * Tr(P * U, 1)).msbar().subs({M: 1, mu: 1}), 3))
+    with pytest.raises(CDEError, match="msbar"):
+        Tr(P * U, 1).subs(cdetools.epsilon, 0)
+
+
 @pytest.mark.parametrize("clone", [copy.copy, copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))])
 def test_copies(clone):
     for value in (

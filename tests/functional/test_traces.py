@@ -103,3 +103,31 @@ def test_singlets_are_matrices_that_commute():
     general = logdet(D2 + M**2 + U, 6).replace({U: phi + chi})
     assert logdet(D2 + M**2 + phi + chi, 6) == general
     assert action(phi * D2 * phi) == -(closed(D("a"), phi) ** 2) != 0
+
+
+def test_the_hard_region_does_not_depend_on_how_a_propagator_is_written():
+    def hard(first, second, mass):
+        return Tr(inverse(first) * U * inverse(second) * V, 3, hard=[mass])
+
+    assert hard(D2 + 2500, D2 + 100, 50) == hard(D2 + M**2, D2 + m**2, M).subs({M: 50, m: 10})
+    assert 2 * hard(2 * D2 + 50, D2 + 1, 5) == hard(D2 + 25, D2 + 1, 5) != 0
+    on_shell = 2 * M * I * D(v) - D2
+    assert hard(on_shell / (2 * M), D2 + m**2, M) == 2 * M * hard(on_shell, D2 + m**2, M) != 0
+    with pytest.raises(CDEError, match="two different symbols"):
+        hard(D2 + M**2, D2, symbols("M"))
+
+
+@pytest.mark.parametrize("energy", [2, -2])
+def test_a_residual_energy_of_unknown_sign(energy):
+    def self_energy(value):
+        return Tr(inverse(I * D(v) + value, i0=1) * U * inverse(D2) * V, 2).msbar()
+
+    assert self_energy(symbols("x")).subs(symbols("x"), energy) == self_energy(energy)
+
+
+def test_gammas_cannot_be_put_into_a_finished_fermion_loop():
+    loop = logdet(I * Dslash - M - U, 2)
+    with pytest.raises(CDEError, match="before taking"):
+        loop.replace({U: gamma("a") * J("a")})
+    with pytest.raises(CDEError, match="already"):
+        loop.dirac_trace().dirac_trace()
