@@ -90,8 +90,7 @@ def tidy(scalar: Expr) -> Expr:
     if len(monomials(scalar)) < 2:
         scalar = assemble(monomials(scalar))
         scalar = sympy.factor(shift_gammas(scalar)) if len(scalar.atoms(gamma)) > 1 else scalar
-        cancelled = _atomic_powers(scalar)
-        return scalar if cancelled.has(_Exponential) else cancelled
+        return _cancel_powers(scalar)
     if is_zero(scalar):
         return S.Zero
     scales = sorted((x.args[0] / mu**2 for x in scalar.atoms(log) if x.has(mu)), key=str)
@@ -101,7 +100,12 @@ def tidy(scalar: Expr) -> Expr:
     for monomial, weight in monomials(shift_gammas(scalar) if scalar.has(gamma) else scalar):
         rational, special = sympy.sift(Mul.make_args(monomial), _is_rational, binary=True)
         groups[Mul(*special), monomial.has(alpha_s)].append((Mul(*rational), weight))
-    return Add(*(special * _factor(assemble(parts)) for (special, _), parts in groups.items()))
+    return Add(*(_cancel_powers(special) * _factor(assemble(parts)) for (special, _), parts in groups.items()))
+
+
+def _cancel_powers(product: Expr) -> Expr:
+    cancelled = _atomic_powers(product)
+    return product if cancelled.has(_Exponential) else cancelled
 
 
 def _factor(scalar: Expr) -> Expr:
