@@ -1,6 +1,7 @@
 """Checks on what users pass in."""
 
 import numbers
+from collections.abc import Iterable
 from typing import Any
 
 from sympy import Expr
@@ -18,10 +19,22 @@ def check_order(value: Any, what: str, step: float = 1) -> Any:
     return float(value) if float(value) % 1 else int(value)
 
 
+def check_integer(value: Any) -> int:
+    if not isinstance(value, numbers.Integral):
+        raise InputError(f"An order must be an integer, not {value!r}.")
+    return int(value)
+
+
 def check_index(index: Any) -> str | Vector:
     if not isinstance(index, str | Vector) or index == "":
         raise InputError(f'An index is a string such as "a", or a vector, not {index!r}. Put it in quotes.')
     return index
+
+
+def check_list(values: Any, what: str) -> list[Any]:
+    if not isinstance(values, Iterable) or isinstance(values, str):
+        raise InputError(f"`{what}` must be a list. Put square brackets round it, even if it has one entry.")
+    return list(values)
 
 
 def check_name(name: Any) -> str:

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NoReturn, Self
 
 import sympy
 from sympy import Expr
 
 from cdetools.algebra import printing
-from cdetools.algebra.arguments import check_index, check_order
+from cdetools.algebra.arguments import check_index, check_list, check_order
 from cdetools.algebra.basis import solve
 from cdetools.algebra.calculus import close, compose, map_payloads, map_scalars, substitute_vector
 from cdetools.algebra.colour import reduce_colour
@@ -39,6 +39,10 @@ from cdetools.algebra.terms import (
 from cdetools.algebra.words import dimension, profile, relabel
 from cdetools.algebra.zero import tidy
 from cdetools.errors import BasisError, IndexMismatch, InputError
+
+
+class _NoSuchMethod(InputError, AttributeError):
+    """What SymPy's functions run into when they are handed an operator."""
 
 
 class Operator:
@@ -165,6 +169,12 @@ class Operator:
     def __bool__(self) -> bool:
         return self != 0
 
+    def __getattr__(self, name: str) -> NoReturn:
+        raise _NoSuchMethod(
+            f"An operator has no {name!r}. If this is a SymPy function, apply it to the .coefficients(basis); "
+            "for logarithms use logdet, and for series use expand or laurent."
+        )
+
     def __len__(self) -> int:
         """The number of words, as they stand."""
         return len(by_word(self._terms))
@@ -191,9 +201,7 @@ class Operator:
 
     def coefficients(self, basis: Sequence[Any]) -> list[Expr]:
         """The coefficients in a basis. Raises if the basis is dependent or misses a term."""
-        if not isinstance(basis, Iterable):
-            raise InputError("A basis is a list of operators. Put square brackets round it.")
-        elements = [self._meet(element) for element in basis]
+        elements = [self._meet(element) for element in check_list(basis, "basis")]
         ruler = self._with(elements)
         target, *forms = (prune(ruler._normal(ruler._adopt(x))) for x in (self, *elements))
         solution = solve(forms, target)
@@ -268,6 +276,10 @@ class Operator:
         """Itself, for `sympy.expand`: products are always multiplied out. For inverses, see `cdetools.expand`."""
         return self
 
+    def doit(self, **options: Any) -> Self:
+        """With SymPy's `doit` applied to each coefficient, which puts integrals in closed form."""
+        return self.map(lambda x: x.doit(**options))
+
     def _eval_simplify(self, **options: Any) -> Self:
         return self.reduced()
 
@@ -330,6 +342,8 @@ def substitutions(old: Any, new: Any, simultaneous: bool) -> list[tuple[Any, Any
     if new is None and not isinstance(old, Iterable):
         raise InputError("subs takes an old and a new value, or a dict of them.")
     rules = [(old, new)] if new is not None else list(old.items() if isinstance(old, Mapping) else old)
+    if not all(isinstance(rule, Sequence) and len(rule) == 2 for rule in rules):
+        raise InputError("subs takes an old and a new value, a dict of them, or a list of (old, new) pairs.")
     if not simultaneous:
         return rules
     spare = [make_vector(f"#{x}", x.unit) if isinstance(x, Vector) else sympy.Dummy(positive=True) for x, _ in rules]

@@ -14,7 +14,7 @@ from cdetools.algebra.normal import cyclic_form, is_free, use_symmetries
 from cdetools.algebra.operator import Operator, head_of, operator
 from cdetools.algebra.scalars import ONE
 from cdetools.algebra.symbols import C_A, C_F, T_F
-from cdetools.algebra.terms import Terms, add, by_word, heads, map_words, product, prune, select, term
+from cdetools.algebra.terms import Terms, add, by_word, has, heads, map_words, product, prune, select, term
 from cdetools.algebra.words import profile, renumber
 from cdetools.errors import InputError
 from cdetools.integrals import msbar
@@ -66,6 +66,11 @@ class Action(Operator):
             return other._terms
         if any(kind.payload for kind in heads(other._terms)):
             raise InputError("An action must be local. Expand its inverses first, with expand(..., dim).")
+        if not self._line.formal and any(has(word, "G") and not jets.is_closed(word) for word, _ in other._terms):
+            raise InputError(
+                "G is a matrix, and here has neither a charged field nor a formal trace around it. Use "
+                "field_strength(...) for its components, or action(..., trace=True)."
+            )
         return other._terms if self._line.formal else _closed(other._terms, "singlet")
 
     def _normal(self, terms: Terms) -> Terms:

@@ -5,6 +5,7 @@ from typing import Any
 
 from sympy import Expr
 
+from cdetools.algebra.arguments import check_list
 from cdetools.algebra.calculus import map_payloads
 from cdetools.algebra.letters import SOFT
 from cdetools.algebra.scalars import assemble, check_twins, exact
@@ -16,9 +17,9 @@ from cdetools.errors import InputError
 
 def mark_soft(terms: Terms, hard: Iterable[Any]) -> Terms:
     """Put a SOFT letter next to each power of a mass under an inverse that is not in `hard`."""
-    if not isinstance(hard, Iterable) or isinstance(hard, str):
-        raise InputError("`hard` is a list of the heavy masses, as in hard=[M].")
-    masses = [exact(mass) for mass in hard]
+    masses = [exact(mass) for mass in check_list(hard, "hard")]
+    if any(len(mass.free_symbols) > 1 or (mass.is_Add and mass.free_symbols) for mass in masses):
+        raise InputError("Each hard mass must be one symbol or a number. Name it, and substitute afterwards.")
     heavy = {symbol for mass in masses for symbol in mass.free_symbols}
     check_twins(heavy, symbols_in(terms))
 

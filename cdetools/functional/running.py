@@ -1,15 +1,18 @@
 """Canonical normalisation, and the renormalisation-group equations that follow from it."""
 
 from collections.abc import Iterable
+from itertools import product
 from typing import Any
 
 from sympy import Dummy, Expr, S
 
-from cdetools.algebra.letters import Head
+from cdetools.algebra.arguments import check_list
+from cdetools.algebra.build import Field
+from cdetools.algebra.letters import GAMMA5, Head, Word
 from cdetools.algebra.operator import Operator, head_of, operator
 from cdetools.algebra.scalars import ONE, exact
 from cdetools.algebra.symbols import g
-from cdetools.algebra.terms import Terms, gather, map_words, scale
+from cdetools.algebra.terms import Terms, add, gather, map_words, scale, select, term, truncate
 from cdetools.algebra.words import dimension
 from cdetools.algebra.zero import tidy
 from cdetools.errors import BasisError, InputError
@@ -26,34 +29,67 @@ def _counted(terms: Terms, kinds: Iterable[Head]) -> Terms:
     return map_words(terms, lambda word: scale({(word, ONE): 1}, sum(x[0].bare in kinds for x in word)))
 
 
+def _kinetic_term(tree: Action, kind: Head) -> Operator:
+    """The terms with the fewest derivatives, but some, that hold the field, its conjugate and nothing else."""
+    form, pair = tree._normal(Operator(tree._terms).containing(Field(kind))._terms), {kind.name, kind.conjugate.name}
+
+    def is_kinetic(word: Word) -> bool:
+        names = [letter[0].name for letter in word if letter[0].is_function]
+        return len(names) == 2 and set(names) == pair and dimension(word) > 2 * kind.dimension
+
+    if not (kinetic := select(form, is_kinetic)):
+        raise InputError(f"The tree-level Lagrangian has no kinetic term for {kind.name}.")
+    return Operator(truncate(kinetic, min(dimension(word) for word, _ in kinetic)))
+
+
+def _share(part: Terms, whole: Terms) -> Expr:
+    """The multiple of one normal form that another holds, judged by the first word."""
+    word, size = next(iter(gather(part).items()), (None, S.One))
+    return tidy(gather(select(whole, lambda other: other == word)).get(word, S.Zero) / size)
+
+
 def kinetic_correction(tree: Any, loop: Action, field: Any) -> Expr:
     """The a_K in (1 + a_K) × the kinetic term of a scalar or fermion."""
-    kind, tree = head_of(field), action(tree)
-    ruler = tree._with([loop])
-    ours, theirs = (gather(ruler._normal(x.containing(field)._terms)) for x in (tree, loop))
-    pair = sorted(x.name for x in (kind, kind.conjugate))
-    kinetic = [
-        word
-        for word in ours
-        if sorted(x[0].name for x in word if x[0].is_function) == pair and dimension(word) > 2 * kind.dimension
-    ]
-    if not kinetic:
-        raise InputError(f"The tree-level Lagrangian has no kinetic term for {kind.name}.")
-    word = min(kinetic, key=dimension)
-    return tidy(theirs.get(word, S.Zero) / ours[word])
+    tree = action(tree)._widened([action(tree), loop])
+    return _share(_kinetic_term(tree, head_of(field))._terms, tree._normal(loop.containing(field)._terms))
+
+
+def _mixed(terms: Terms, old: Head, new: Head, chiral: bool) -> Terms:
+    """The first-order change under old → old + new, or old + γ₅ new."""
+
+    def in_word(word: Word) -> Terms:
+        parts = []
+        for n, (kind, *indices) in enumerate(word):
+            if kind.name == old.name and kind.is_function:
+                swapped = (kind.but(name=new.name, partner=new.partner), *indices)
+                middle = [swapped, *[(GAMMA5,)] * chiral][:: -1 if old.spinor > 0 else 1]
+                parts.append(term(*word[:n], *middle, *word[n + 1 :]))
+        return add(*parts)
+
+    return map_words(terms, in_word)
 
 
 def normalise(tree: Any, loop: Action, fields: Iterable[Any]) -> Action:
-    """The one-loop action after φ → (1 + a_K)^(−1/2) φ has made each field's kinetic term canonical.
+    """The one-loop action after φ → (1 + a_K)^(−1/2) φ has made the kinetic terms canonical.
 
-    Gauge bosons are passed over: gauge invariance ties their rescaling to the running of g.
+    Fields that the loop mixes are rotated into each other, and so are the chiralities of a fermion. Gauge bosons are
+    passed over: gauge invariance ties their rescaling to the running of g.
     """
-    tree, total = action(tree), loop
-    for field in fields:
-        if (kind := head_of(field)) not in GAUGE_BOSONS:
-            change = tree._new(_counted(tree._terms, (kind, kind.conjugate)))
-            total = action(total - kinetic_correction(tree, loop, field) / 2 * change)
-    return total
+    tree = action(tree)._widened([action(tree), loop])
+    kinds = [kind for kind in map(head_of, check_list(fields, "fields")) if kind not in GAUGE_BOSONS]
+    kinds = list(dict.fromkeys(x for kind in kinds for x in (kind, kind.conjugate)))
+    pairs = select(loop._terms, lambda word: sum(letter[0].kind in ("field", "traceless") for letter in word) == 2)
+    form, changes = tree._normal(pairs), []
+    for old in kinds:
+        kinetic = _kinetic_term(tree, old)._terms
+        alike = [new for new in kinds if new.but(name=old.name, partner=old.partner) is old]
+        for new, chiral in product(alike, [False, True] if old.spinor else [False]):
+            if new is old and not chiral:
+                size = _share(kinetic, form)
+            else:
+                size = _share(tree._normal(_mixed(kinetic, old, new, chiral)), form)
+            changes.append(scale(_mixed(tree._terms, old, new, chiral), -size / 2) if size else {})
+    return action(loop + tree._new(add(*changes)))
 
 
 def _slope(tree: Action, coupling: Expr) -> Operator:
@@ -63,7 +99,9 @@ def _slope(tree: Action, coupling: Expr) -> Operator:
     (symbol,) = coupling.free_symbols
     strengths = {x[0].bare for word, _ in tree._terms for x in word if x[0].kind == "strength"}
     hidden = tree._new(_counted(tree._terms, strengths if symbol == g else ())) / g
-    return (tree.diff(symbol) - hidden) / coupling.diff(symbol)
+    if not (slope := (tree.diff(symbol) - hidden) / coupling.diff(symbol)):
+        raise BasisError(f"The Lagrangian does not depend on {coupling}. The gauge coupling is g.")
+    return slope
 
 
 def rges(
@@ -85,7 +123,11 @@ def rges(
     >>> rges(-phi * (D2 + m**2) * phi / 2 - lam * phi**4 / 24, [phi], [m**2, lam])
     {m**2: lambda*m**2/(16*pi**2), lambda: 3*lambda**2/(16*pi**2)}
     """
-    fields, couplings, tree = list(fields), [exact(x) for x in couplings], action(lagrangian)
+    fields, couplings, tree = (
+        check_list(fields, "fields"),
+        [*map(exact, check_list(couplings, "couplings"))],
+        action(lagrangian),
+    )
     dim = max([4, *(dimension(word) for word, _ in operator(lagrangian)._terms)])
     regulator = Dummy("regulator", positive=True)
     loop = traces(second_variation(lagrangian, fields, dim), (), regulator, heavy_mass, order).evaluate()

@@ -10,7 +10,7 @@ from sympy import Expr, I, S
 
 from cdetools.algebra import letters as L
 from cdetools.algebra import printing
-from cdetools.algebra.arguments import check_order
+from cdetools.algebra.arguments import check_list, check_order
 from cdetools.algebra.build import D2
 from cdetools.algebra.letters import Head, Word
 from cdetools.algebra.normal import use_symmetries
@@ -18,7 +18,7 @@ from cdetools.algebra.operator import Operator, head_of, holds
 from cdetools.algebra.scalars import exact
 from cdetools.algebra.symbols import d
 from cdetools.algebra.terms import Terms, add, gather, map_words, multiply, product, scale, select, term
-from cdetools.algebra.words import dimension, relabel, rotations
+from cdetools.algebra.words import relabel, rotations
 from cdetools.errors import ExpansionError, InputError
 from cdetools.expansions.geometric import least_dimension
 from cdetools.functional.action import Action, Line, action, close_line
@@ -106,7 +106,7 @@ def traces(
     `regulator` mass is given to the massless fields. Terms with inverse powers of `heavy_mass` are insertions, kept
     through `order`, and are not resummed into propagators.
     """
-    wanted, found = [head_of(field) for field in containing], Traces()
+    wanted, found = [head_of(field) for field in check_list(containing, "containing")], Traces()
     for trace in _Paths(matrix, wanted, regulator, heavy_mass, check_order(order, "order")).all():
         kept = select(trace.operator._terms, lambda word: holds(word, wanted))
         if kept and not (trace.is_determinant and wanted):
@@ -136,16 +136,19 @@ class _Paths:
             free = {key: x for key, x in terms.items() if not has_fields(key[0]) and self._suppression(key[1]) <= 0}
             self.free[right] = self._regulated(map_words(free, _without_unit_tensors), right)
             terms, name = {key: x for key, x in terms.items() if key not in free}, rf"\delta {name}"
+        if left.spinor and right.spinor and left.flavours != right.flavours:
+            raise InputError(f"A vertex joins {left.partner} and {right.name}, so give both the same `flavours`.")
         if any(not least_dimension(word) and self._suppression(monomial) <= 0 for word, monomial in terms):
             raise ExpansionError(f"{left.name} and {right.name} mix without any background field. Diagonalise first.")
         if terms := add(*(part for key, part in self._classes(terms).items() if self._fits(*key))):
             yield _Step(left.conjugate, right, name, terms)
 
     def _regulated(self, free: Terms, kind: Head) -> Terms:
-        sizes = gather(free)
-        if self.regulator is None or kind.velocity or any(not dimension(word) for word in sizes):
+        (square,), sizes = gather(D2._terms), gather(free)
+        # A negative squared mass, as in a Higgs potential, protects the infrared no better than none.
+        is_massive = () in sizes and not (square in sizes and (sizes[()] / sizes[square]).could_extract_minus_sign())
+        if self.regulator is None or kind.velocity or is_massive:
             return free
-        (square,) = gather(D2._terms)
         return add(free, term(times=-self.regulator if kind.spinor else sizes.get(square, 0) * self.regulator**2))
 
     def _classes(self, terms: Terms) -> dict[tuple[Word, int], Terms]:

@@ -130,7 +130,7 @@ def second_variation(lagrangian: Any, fields: Iterable[Any], dim: float = 4) -> 
     `gluon` or `photon` among them brings in the background-field Feynman gauge. Inverses that act on background
     fields alone are expanded as far as operators of dimension `dim` need.
     """
-    lagrangian, fields = operator(lagrangian), list(fields) if isinstance(fields, Iterable) else fields
+    lagrangian = operator(lagrangian)
     kinds, dim = fluctuating(fields), check_order(dim, "dim", 0.5)
     _check_lagrangian(lagrangian, kinds)
     boson = next((kind for kind in kinds if kind in GAUGE_BOSONS), None)
@@ -178,7 +178,10 @@ def _in_field_strengths(entry: Terms, boson: Head) -> Terms:
 def invert(terms: Terms, kind: Head) -> Operator:
     """The inverse of a diagonal entry. For a heavy field it is taken on that field's own components."""
     if not terms:
-        raise InputError(f"{kind.name} has no kinetic term, so it cannot run in a loop. Add one to the Lagrangian.")
+        raise InputError(
+            f"{kind.name} has no kinetic term, so it cannot run in a loop. Add one; for a scalar, "
+            'closed(D("a"), phi)**2 / 2 or -phi * D2 * phi / 2, since an open D acts on all to its right.'
+        )
     entry = Operator(terms)
     if not kind.velocity:
         return inverse(entry)

@@ -5,7 +5,7 @@ from typing import Any
 
 from sympy import S
 
-from cdetools.algebra.arguments import check_order
+from cdetools.algebra.arguments import check_list, check_order
 from cdetools.algebra.build import inverse, projector
 from cdetools.algebra.calculus import close
 from cdetools.algebra.letters import Head, Word
@@ -64,7 +64,7 @@ def classical_solution(lagrangian: Any, heavy: Iterable[Any], dim: float = 4) ->
     Inverses stay whole. Mixing through other fields is iterated for as long as the fields of a term in the
     Lagrangian, derivatives apart, stay within dimension `dim`.
     """
-    heavy, dim = list(heavy), check_order(dim, "dim", 0.5)
+    heavy, dim = check_list(heavy, "heavy"), check_order(dim, "dim", 0.5)
     kinds, rules = [head_of(field) for field in heavy], []
     for field, kind in zip(heavy, kinds, strict=True):
         equation = equation_of_motion(lagrangian, field)._terms
@@ -94,7 +94,7 @@ def _within(value: Operator, dim: float) -> Operator:
 
 def integrate_out(lagrangian: Any, heavy: Iterable[Any], dim: float = 4) -> Operator:
     """The non-local Lagrangian: the heavy fields replaced by their `classical_solution`."""
-    heavy, terms = list(heavy), operator(lagrangian)._terms
+    heavy, terms = check_list(heavy, "heavy"), operator(lagrangian)._terms
     kinds = [head_of(field) for field in heavy]
     both = [*kinds, *(kind.conjugate for kind in kinds)]
     # On the solution the terms with H̄ add up to zero, and a real field's quadratic terms cancel half of the linear.

@@ -6,7 +6,7 @@ from typing import Any
 from sympy import I, Rational
 
 from cdetools.algebra import letters as L
-from cdetools.algebra.arguments import check_order
+from cdetools.algebra.arguments import check_list, check_order
 from cdetools.algebra.build import Field
 from cdetools.algebra.calculus import close, derive
 from cdetools.algebra.letters import Head, Letter, Word
@@ -43,9 +43,7 @@ def of_order(terms: Terms, kinds: list[Head], order: int) -> Terms:
 
 def fluctuating(fields: Iterable[Any]) -> list[Head]:
     """The heads of the fields, each followed by its conjugate."""
-    if not isinstance(fields, Iterable):
-        raise InputError("Give the fields that fluctuate as a list, as in [gluon, q].")
-    kinds = [head_of(field).but(fluctuation=True) for field in fields]
+    kinds = [head_of(field).but(fluctuation=True) for field in check_list(fields, "fields")]
     kinds = [x.conjugate if x.spinor < 0 or x.colour == "row" else x for x in kinds]
     for kind in kinds:
         if kind.kind != "field" or kind.colour == "matrix" or ("L" in kind.slots and kind not in GAUGE_BOSONS):

@@ -9,8 +9,8 @@ from cdetools.algebra.dirac import DIRAC
 from cdetools.algebra.letters import GAMMA, METRIC, Word, dot
 from cdetools.algebra.operator import Operator, head_of, operator, substitutions
 from cdetools.algebra.scalars import exact
-from cdetools.algebra.symbols import alpha_s, g
-from cdetools.algebra.terms import Terms, heads, map_letters, map_words, term
+from cdetools.algebra.symbols import alpha_s, d, g
+from cdetools.algebra.terms import Terms, heads, map_letters, map_words, subtract, term
 from cdetools.errors import InputError
 from cdetools.expansions.steps import expand
 from cdetools.functional.action import action
@@ -42,10 +42,30 @@ class Current(Operator):
         reduced = between(_at_recoil(Operator(terms), self._recoil), left, right).normal()
         return (reduced.subs(dot(v1, v2), self._recoil) if left is v1 else reduced)._terms
 
+    def _widened(self, operands: list[Operator]) -> Self:
+        if any(x._rank and not self._is_like(x) for x in operands):
+            raise InputError("These currents stand between different spinors. Compare their coefficients instead.")
+        return self
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Operator) and other._rank and not self._is_like(other):
+            return False
+        # Recoil integrals are not all independent, but their closed forms are.
+        return super().__eq__(other) is True or (isinstance(other, Operator) and not self._differs(other))
+
+    __hash__ = Operator.__hash__
+
+    def _is_like(self, other: Operator) -> bool:
+        return isinstance(other, Current) and other._recoil == self._recoil
+
+    def _differs(self, other: Operator) -> bool:
+        return bool(self._readable(subtract(self.doit()._terms, other.doit()._terms)))
+
     def subs(self, old: Any, new: Any = None, simultaneous: bool = False) -> Self:
         """Substitute for symbols, the recoil included."""
         scalars = [(x, exact(y)) for x, y in substitutions(old, new, simultaneous) if isinstance(x, Expr)]
-        return type(self)(super().subs(old, new, simultaneous)._terms, self._recoil and self._recoil.subs(scalars))
+        result = type(self)(super().subs(old, new, simultaneous)._terms, self._recoil and self._recoil.subs(scalars))
+        return result._new(result._readable((result.doit() if result._recoil == 1 else result)._terms))
 
     def _readable(self, terms: Terms) -> Terms:
         """Between two spinors of one velocity v_a is γ_a, which is how a current is usually written."""
@@ -93,7 +113,8 @@ def _match(structure: Any, quarks: list[Any], recoil: Expr | None) -> Current:
         kind.kind not in (*DIRAC, "metric", "projector") and kind.name != "gamma" for kind in heads(structure._terms)
     ):
         raise InputError("A current is made of γ matrices and vectors only, such as gamma('a') * (1 - gamma5), or 1.")
-    indices = sorted(structure.indices)
+    # Each antisymmetrised product is renormalised by itself; the numbers in front of them are four-dimensional.
+    indices, structure = sorted(structure.indices), structure.reduced().subs(d, 4)
     source = scalar("J", indices=len(indices))
     full = [fermion("Q1"), fermion("Q2")]
     lagrangian = GLUE + bar(full[0]) * (source(*indices) if indices else source) * structure * full[1]

@@ -5,7 +5,7 @@ from typing import Any
 
 from sympy import Add, Dummy, Expr, Mul
 
-from cdetools.algebra.arguments import check_vector
+from cdetools.algebra.arguments import check_integer, check_vector
 from cdetools.algebra.dirac import reduce_dirac
 from cdetools.algebra.letters import Dot, P, Vector, dot, make_vector
 from cdetools.algebra.normal import use_symmetries
@@ -14,7 +14,7 @@ from cdetools.algebra.scalars import ONE, exact
 from cdetools.algebra.series import series
 from cdetools.algebra.shorthands import spell_out
 from cdetools.algebra.symbols import i0 as infinitesimal
-from cdetools.algebra.terms import Terms, add, gather, heads, prune, scale
+from cdetools.algebra.terms import Terms, add, gather, heads, prune, scale, symbols_in
 from cdetools.algebra.words import labels
 from cdetools.algebra.zero import tidy
 from cdetools.errors import InputError, IntegralError
@@ -37,7 +37,10 @@ def integrate(integrand: Any) -> Any:
     >>> msbar(integrate(1 / (dot(P, P) - Symbol("M", positive=True) ** 2) ** 3))
     -1/(32*pi**2*M**2)
     """
-    return _like(integrand, integrate_terms(operator(integrand)._terms))
+    terms = operator(integrand)._terms
+    if any(symbol.name == P.name for symbol in symbols_in(terms)):
+        raise InputError("Your Symbol('p') is not the loop momentum. Import p from cdetools, and write dot(p, p).")
+    return _like(integrand, integrate_terms(terms))
 
 
 def I_integral(n: int, m: int, mass_squared: Any) -> Expr:
@@ -93,7 +96,7 @@ def region(integrand: Any, small: Sequence[Any], order: int) -> Any:
         # The i0 keeps its place in a linear propagator whose other terms are all small.
         scaled |= {x: size * x for x in value.atoms(Add) if x.has(infinitesimal) and _is_small(x, scaled, size)}
         counted = value.xreplace(scaled) * size ** sum(label in small for label in labels(word))
-        parts.append(scale({(word, ONE): 1}, Add(*series(counted, size, int(order)).values())))
+        parts.append(scale({(word, ONE): 1}, Add(*series(counted, size, check_integer(order)).values())))
     return _like(integrand, add(*parts))
 
 

@@ -57,8 +57,10 @@ def _affine_factors(base: Expr) -> list[tuple[Expr, int]]:
     if not any(variables(slope) for slope in slopes):
         lead = sympy.factor(slopes[0])
         form = _monic(base, lead, names)
-        side = (base.diff(i0) / lead).subs(dict.fromkeys(lead.free_symbols, 1))
-        return [(lead, 1), (form + sympy.sign(side) * i0, 1)]
+        unsigned = {x: sympy.Dummy(positive=True) for x in lead.free_symbols if not x.is_negative}
+        if not (side := sympy.sign((base.diff(i0) / lead).xreplace(unsigned))).is_Integer:
+            raise IntegralError(f"The side of 1/({base}) depends on the sign of {lead}. Take that factor out first.")
+        return [(lead, 1), (form + side * i0, 1)]
     pieces = [x.as_base_exp() for x in Mul.make_args(sympy.factor(base))]
     if any(variables(x.diff(name)) for x, _ in pieces for name in names):
         raise IntegralError(f"{base} is not a product of propagators such as p² − M², p² + 2m v·p and v·p.")

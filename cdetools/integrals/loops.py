@@ -77,8 +77,9 @@ def _family(powers: Powers, rank: int) -> Iterator[Structure]:
             yield (velocity,) * along, masters.linear(quadratic[0][1], k, *scales, pairs, along)
     elif linear or len(heavy) > 2 or any(constant_term(form) for form, _ in below):
         raise IntegralError(
-            f"No formula for an integral over {Mul(*(form**-n for form, n in below))}, which has too many scales or "
-            "velocities. Expand in the smaller scales with hard=[...], or set them to zero."
+            f"No formula for an integral over {Mul(*(form**-n for form, n in below))}. A propagator with a residual "
+            "mass, or an on-shell one, can share a loop only with massless ones. If it has too many scales, expand in "
+            "the smaller with hard=[...]; if its pole is spurious, add the traces before evaluating them."
         )
     elif len(heavy) == 1:
         (form, b), (velocity, mass) = heavy[0], _direction(heavy[0][0])

@@ -6,6 +6,7 @@ from typing import Any
 
 from sympy import Add, EulerGamma, Expr, exp, pi
 
+from cdetools.algebra.arguments import check_integer
 from cdetools.algebra.dirac import reduce_dirac
 from cdetools.algebra.operator import Operator
 from cdetools.algebra.scalars import exact
@@ -30,7 +31,8 @@ def laurent(value: Any, order: int = 0) -> Any:
     -EulerGamma + 1/epsilon
     """
     return _linear(
-        value, lambda x: Add(*(c * epsilon**n for n, c in series(shift_gammas(x), epsilon, int(order)).items()))
+        value,
+        lambda x: Add(*(c * epsilon**n for n, c in series(shift_gammas(x), epsilon, check_integer(order)).items())),
     )
 
 
