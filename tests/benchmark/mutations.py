@@ -1,0 +1,79 @@
+"""Break the library's physics on purpose, and see whether the lessons alone notice: `python -m tests.benchmark.mutations`.
+
+Each fault is planted in a temporary copy. It counts as caught only if a cell raises, so stored outputs play no part.
+"""
+
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+#: The fault, the file, the right text, the wrong text, and the lesson to try first.
+FAULTS = [
+    ("sign of the shift", "expansions/simplified.py", "letter[1]), times=I)", "letter[1]), times=-I)", "06"),
+    ("sign of the shift, by hand", "expansions/steps.py", "size = -I * check_sign", "size = I * check_sign", "04"),
+    ("sign of the gauge field in D", "expansions/pde.py", "times=-I * g", "times=I * g", "03"),
+    ("weight in G^CDE", "expansions/original.py", "Rational(1, n + 2)", "Rational(1, n + 1)", "05"),
+    ("factorial in U^CDE", "expansions/original.py", "I / len(series)", "I", "05"),
+    ("symmetry factor of ln det", "expansions/simplified.py", "Fraction(period, len(chosen))", "1", "06"),
+    ("sign in the geometric series", "expansions/geometric.py", "dim), -propagator)", "dim), propagator)", "04"),
+    ("d → 4 in the metric's trace", "algebra/words.py", "scalar *= d", "scalar *= 4", "10"),
+    ("d → 4 in tensor reduction", "integrals/tensors.py", "d - 1 if velocity else d", "3 if velocity else 4", "04"),
+    ("d → 4 in a determinant's scaling", "functional/traces.py", "- 4 + 2 * epsilon", "- 4 + epsilon", "08"),
+    ("MS in place of MS-bar", "integrals/msbar.py", " * exp(EulerGamma * epsilon)", "", "01"),
+    ("sign of the vacuum integral", "integrals/masters.py", "_sign(n + pairs) /", "_sign(n) /", "04"),
+    ("on-shell Beta function", "integrals/masters.py", "(b + along + 2 * power - 2 * e", "(b + along + 2 * power - e", "10"),
+    ("side of a linear propagator", "integrals/masters.py", "if side < 0:", "if side > 0:", "06"),
+    ("Feynman parameter of the recoil", "integrals/loops.py", "b1 - 1 + first, b2 - 1 + second", "b1 - 1 + second, b2 - 1 + first", "15"),
+    ("Casimir of T^a T^b T^a", "algebra/colour.py", "C_F - C_A / 2, [first[:x] + first[x + 1 : y]", "C_F - C_A, [first[:x] + first[x + 1 : y]", "16"),
+    ("sign of f^abc", "algebra/colour.py", "[(-I / T_F, traced(*generators)), (I / T_F", "[(I / T_F, traced(*generators)), (-I / T_F", "08"),
+    ("Dirac trace of 1", "algebra/dirac.py", "scale(reduced, 4)", "scale(reduced, 2)", "08"),
+    ("γ₅ commutes", "algebra/dirac.py", "if chiral and len(letter) % 2 == 0", "if False", "14"),
+    ("v̸h = −h past γ₅ forgotten", "algebra/dirac.py", "right = (right[0], -right[1])", "pass", "14"),
+    ("sign of σ", "algebra/build.py", "return I * letter(L.gamma_head(2)", "return -I * letter(L.gamma_head(2)", "16"),
+    ("sign of the fermion loop", "functional/superdeterminant.py", "-I * kind.flavours", "I * kind.flavours", "08"),
+    ("sign of the ghosts", "functional/superdeterminant.py", "self._trace(-I, ghost", "self._trace(I, ghost", "08"),
+    ("symmetry factor of a path", "functional/superdeterminant.py", "path.factor / symmetry", "path.factor", "07"),
+    ("one direction of a fermion line", "functional/superdeterminant.py", "2 * path.factor", "path.factor", "11"),
+    ("gauge-fixing term", "functional/variation.py", "Rational(-1, 2)", "Rational(1, 2)", "08"),
+    ("sign of the quark–gluon vertex", "functional/variation.py", "swap), -I * g)", "swap), I * g)", "11"),
+    ("wave-function rescaling", "functional/running.py", "field) / 2 * change", "field) * change", "07"),
+    ("half of a real field's source", "functional/tree.py", "else S.Half", "else S.One", "11"),
+    ("sign of the heavy quark's phase", "hqet/fields.py", "lambda a: mass * velocity(a)", "lambda a: -mass * velocity(a)", "09"),
+    ("rotation of h under RPI", "hqet/fields.py", "1 - gamma(k) / (2 * mass)", "1 - gamma(k) / mass", "12"),
+    ("Fock–Schwinger weight", "algebra/jets.py", "* (count + 1))", "* count)", "03"),
+    ("sign of integration by parts", "algebra/jets.py", "(-1) ** kind.derivatives", "1", "03"),
+    ("residue left out of a current", "hqet/currents.py", "normalise(tree, loop.msbar(), light)", "loop.msbar()", "13"),
+    ("light masses kept in the hard region", "functional/hard.py", "word + ((SOFT,),) * count", "word", "11"),
+]  # fmt: skip
+
+
+def raises(lesson, folder):
+    cells = json.loads(lesson.read_text(encoding="utf-8"))["cells"]
+    code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+    return subprocess.run([sys.executable, "-"], input=code.encode(), cwd=folder, capture_output=True).returncode != 0
+
+
+def catcher(file, right, wrong, first):
+    """The first lesson that fails once the fault is in."""
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copytree(ROOT / "cdetools", Path(folder, "cdetools"), ignore=shutil.ignore_patterns("__pycache__"))
+        path = Path(folder, "cdetools", file)
+        source = path.read_text(encoding="utf-8")
+        assert right in source, f"{file} no longer holds {right!r}"
+        path.write_text(source.replace(right, wrong, 1), encoding="utf-8")
+        lessons = sorted((ROOT / "notebooks").glob("*.ipynb"), key=lambda x: (x.name[:2] != first, x.name))
+        return next((lesson.name[:2] for lesson in lessons if raises(lesson, folder)), None)
+
+
+if __name__ == "__main__":
+    assert catcher("__init__.py", "", "", "00") is None, "a lesson fails with no fault planted"
+    missed = 0
+    for name, *fault in FAULTS:
+        lesson = catcher(*fault)
+        missed += lesson is None
+        print(f"{name}: {f'caught by lesson {lesson}' if lesson else 'MISSED'}", flush=True)
+    sys.exit(missed)
