@@ -10,7 +10,7 @@ from cdetools.algebra.letters import METRIC, D, G, Head, Label, Word
 from cdetools.algebra.normal import cyclic_form
 from cdetools.algebra.progress import track
 from cdetools.algebra.scalars import ONE
-from cdetools.algebra.terms import Terms, add, select
+from cdetools.algebra.terms import Terms, add, map_words, prune, select, subtract
 from cdetools.algebra.words import label_key, labels, least_spelling, rotations
 
 Pattern = tuple[Head, ...]
@@ -41,18 +41,20 @@ def _rewrite(
     terms: Terms, metrics: Word, matrices: Pattern, fields: Pattern, count: int, outside: tuple[Label, ...]
 ) -> Terms:
     """Try operators with as many field strengths as possible first, and keep the independent ones."""
-    basis: list[tuple[Word, Terms]] = []
+    basis: list[tuple[Word, Terms, Terms]] = []
     for strengths in range(count // 2, -1, -1):
         words = dict.fromkeys(
             metrics + word
             for pattern in _patterns(fields, strengths, count - 2 * strengths)
             for word in _contractions(matrices, pattern, outside)
         )
-        basis += [(word, cyclic_form({(word, ONE): 1})) for word in sorted(words, key=_awkwardness)]
-        basis = [basis[n] for n in independent([_essential(form) for _, form in basis])]
-        solution = solve([form for _, form in basis], terms)
+        for word in track(sorted(words, key=_awkwardness), "covariant operators"):
+            basis.append((word, form := cyclic_form({(word, ONE): 1}), _essential(form)))
+        basis = [basis[n] for n in independent([essential for _, _, essential in basis])]
+        weights = (solution := solve([essential for _, _, essential in basis], _essential(terms))).weights
         if not solution.missed:
-            return {(basis[n][0], monomial): weight for (n, monomial), weight in solution.weights.items()}
+            is_invariant = not prune(subtract(terms, map_words(weights, [form for _, form, _ in basis].__getitem__)))
+            return {(basis[n][0], x): weight for (n, x), weight in weights.items()} if is_invariant else terms
     return terms
 
 

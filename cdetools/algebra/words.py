@@ -39,8 +39,16 @@ def relabel(word: Word, new: dict[Any, Any]) -> Word:
 
 def renumber(word: Word) -> Word:
     """Number the contracted pairs by first appearance."""
-    pairs = dict.fromkeys([label for letter in word for label in letter if type(label) is int])
-    return relabel(word, dict(zip(pairs, count())))
+    new: dict[int, int] = {}
+    letters = []
+    for letter in word:
+        # This is the library's hottest loop, and most letters have one label.
+        if len(letter) > 2:
+            letter = tuple([new.setdefault(x, len(new)) if type(x) is int else x for x in letter])
+        elif type(x := letter[-1]) is int and (number := new.setdefault(x, len(new))) != x:
+            letter = (letter[0], number)
+        letters.append(letter)
+    return tuple(letters)
 
 
 def named(word: Word, avoid: Iterable[str] = ()) -> Word:

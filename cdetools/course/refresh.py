@@ -52,11 +52,12 @@ class Cost:
 
 
 def kernel_environment(profile: str) -> dict[str, str]:
-    """The variables that make a kernel import this very cdetools and ignore personal IPython settings."""
+    """The variables that make a kernel import this very cdetools, with no personal settings and no progress bars."""
     search_path = [str(Path(__file__).resolve().parents[2]), os.environ.get("PYTHONPATH")]
     return {
         "PYTHONPATH": os.pathsep.join(filter(None, search_path)),
         "PYTHONHASHSEED": "0",
+        "CDETOOLS_PROGRESS": "0",
         "IPYTHONDIR": profile,
     }
 

@@ -12,7 +12,7 @@ from cdetools.algebra.terms import UNIT, Terms, add, heads, put, scale, term
 from cdetools.algebra.words import dimension, join
 from cdetools.expansions.geometric import Expansion
 
-LIMIT = 14
+LIMIT = 12
 
 
 def image(letter: Letter, dim: float) -> Terms | None:

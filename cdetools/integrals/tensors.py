@@ -1,6 +1,7 @@
 """Tensor reduction: what is left of p^μ … p^ν once its direction has been averaged over."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import combinations
 from math import prod
 from typing import Any
@@ -15,12 +16,13 @@ from cdetools.algebra.terms import Terms, add, has, put, scale
 from cdetools.algebra.words import contract, profile, renumber
 
 
-def pairings(items: Sequence[Any]) -> Iterator[list[tuple[Any, Any]]]:
-    if not items:
-        yield []
-    for n in range(1, len(items)):
-        for rest in pairings([*items[1:n], *items[n + 1 :]]):
-            yield [(items[0], items[n]), *rest]
+@lru_cache(8)
+def pairings(count: int) -> list[tuple[int, ...]]:
+    """Each way to join `count` items in pairs, as the number of the pair that each item is in."""
+    if count < 2:
+        return [()] * (1 - count)
+    last = count // 2 - 1
+    return [(last, *rest[:n], last, *rest[n:]) for rest in pairings(count - 2) for n in range(count - 1)]
 
 
 def symmetric_tensor(word: Word, vectors: Sequence[Vector]) -> Terms:
@@ -28,8 +30,8 @@ def symmetric_tensor(word: Word, vectors: Sequence[Vector]) -> Terms:
     total: Terms = {}
     first, simple = profile(word)[0], not has(word, "metric")
     for placed, rest in _placements(slots_of(word, P), list(vectors)):
-        for pairs in pairings(rest):
-            new = fill(word, placed | {slot: first + n for n, pair in enumerate(pairs) for slot in pair})
+        for pairs in pairings(len(rest)):
+            new = fill(word, placed | {slot: first + n for slot, n in zip(rest, pairs)})
             result, scalar = (renumber(new), ONE) if simple else contract(new)
             put(total, result, 1, scalar)
     return total
