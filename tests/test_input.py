@@ -118,7 +118,7 @@ def test_a_pickle_opens_in_another_process():
         (lambda: Tr(P, -1), "not negative"),
         (lambda: Tr(P, "4"), "whole"),
         (lambda: Tr(P, float("nan")), "whole"),
-        (lambda: Tr(P, 40), "limit is 14.*limit=40"),
+        (lambda: Tr(P, 40), "limit is 12.*limit=40"),
         (lambda: logdet(D2 + M**2 + U, 40, "pde"), "limit is 8"),
         (lambda: Tr(inverse(D2 + M**2 + U) * U**30, 60), "limit"),
         (lambda: expand(P, 400), "limit"),

@@ -22,7 +22,9 @@ def determinant(dim):
             squares = [at for at, x in enumerate(slots) if x == square]
             momenta = [at for at, x in enumerate(slots) if x == along]
             weight = complex(product.func(*scalars).subs(size, 1) if product.is_Mul else 1) / n
-            for pairs in pairings(momenta):
+            for numbers in pairings(len(momenta)):
+                order = [at for _, at in sorted(zip(numbers, momenta))]
+                pairs = list(zip(order[::2], order[1::2]))
                 steps = [0] * len(slots)
                 for a, b in [*pairs, *zip(squares[::2], squares[1::2])]:
                     steps[a], steps[b] = b - a, len(slots) + a - b
