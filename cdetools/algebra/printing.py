@@ -152,6 +152,9 @@ def _rows(rows: list[tuple[Word, Expr]], ordered: bool) -> list[str]:
             found.append(BREAK)
         found += _term(Add(*(Mul(16, pi**2, x) for x in Add.make_args(scalar))) if loops else scalar, word)
     found = [join(found[:1]), *found[1:]]
+    if loops and len(found) == 1:
+        sign, size = ("-", found[0][1:]) if found[0].startswith("-") else ("", found[0])
+        return [sign + r"\frac{1}{(4\pi)^2}" + ("" if size == "1" else r"\," + size)]
     return enclose(r"\frac{1}{(4\pi)^2}", found) if loops else found
 
 

@@ -93,9 +93,9 @@ def tidy(scalar: Expr) -> Expr:
         return _cancel_powers(scalar)
     if is_zero(scalar):
         return S.Zero
-    scales = sorted((x.args[0] / mu**2 for x in scalar.atoms(log) if x.has(mu)), key=str)
-    if len(scales) > 1 and not scales[0].has(mu) and is_zero(scalar.diff(mu)):
-        return tidy(scalar.subs(mu, 1 / sympy.sqrt(scales[0])))
+    scales = sorted((x.args[0].as_coeff_exponent(mu) for x in scalar.atoms(log) if x.has(mu)), key=str)
+    if len(scales) > 1 and scales[0][1] and is_zero(scalar.diff(mu)):
+        return tidy(scalar.subs(mu, scales[0][0] ** (-1 / scales[0][1])))
     groups = defaultdict(list)
     for monomial, weight in monomials(shift_gammas(scalar) if scalar.has(gamma) else scalar):
         rational, special = sympy.sift(Mul.make_args(monomial), _is_rational, binary=True)

@@ -66,7 +66,7 @@ class Action(Operator):
             return other._terms
         if any(kind.payload for kind in heads(other._terms)):
             raise InputError("An action must be local. Expand its inverses first, with expand(..., dim).")
-        if not self._line.formal and any(has(word, "G") and not jets.is_closed(word) for word, _ in other._terms):
+        if not self._line.formal and any(_is_bare_strength(word) for word, _ in other._terms):
             raise InputError(
                 "G is a matrix, and here has neither a charged field nor a formal trace around it. Use "
                 "field_strength(...) for its components, or action(..., trace=True)."
@@ -163,6 +163,10 @@ def _sort(terms: Terms) -> tuple[Terms, Terms]:
         return terms, {}
     free = select(terms, lambda word: all(is_free(letter[0]) for letter in word))
     return free, {key: weight for key, weight in terms.items() if key not in free}
+
+
+def _is_bare_strength(word: Word) -> bool:
+    return has(word, "G") and not jets.is_closed(word) and not any(x[0].colour == "adjoint" for x in word)
 
 
 def _count_gammas(value: Operator) -> int:
