@@ -12,24 +12,7 @@ import sympy
 from sympy import I, Rational, Symbol
 
 import cdetools
-from cdetools import (
-    D2,
-    CDEError,
-    D,
-    G,
-    Tr,
-    dot,
-    expand,
-    fermion,
-    field,
-    gamma,
-    hqet,
-    inverse,
-    logdet,
-    mu,
-    p,
-    vector,
-)
+from cdetools import D2, CDEError, D, G, Tr, dot, expand, fermion, field, gamma, hqet, inverse, logdet, mu, p, vector
 from cdetools.algebra import progress
 
 M = Symbol("M", positive=True)

@@ -1,5 +1,6 @@
 """Exercises whose self-check says what is wrong with an answer, without giving the right one away."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from numbers import Number
@@ -7,8 +8,9 @@ from typing import Any
 
 import sympy
 
+from cdetools.algebra.operator import Operator
 from cdetools.course.compare import compare
-from cdetools.errors import CheckFailed, InputError
+from cdetools.errors import BasisError, CheckFailed, InputError
 
 _KINDS: dict[str, Any] = {"a string": str, "True or False": bool, "a list": list | tuple, "a dict": dict}
 # The factors that get lost in a loop calculation. Naming any other would only dictate the answer.
@@ -21,7 +23,7 @@ class _Feedback:
     markdown: str
 
     def __repr__(self) -> str:
-        return self.markdown.replace("**", "")
+        return re.sub(r"(`[^`]*`)|\*\*", r"\1", self.markdown)
 
     def _repr_markdown_(self) -> str:
         return self.markdown
@@ -34,6 +36,15 @@ def _kind(value: Any) -> str:
 def _unanswered(value: Any) -> bool:
     value = list(value.values()) if isinstance(value, dict) else value
     return value is ... or (isinstance(value, list | tuple) and any(part is ... for part in value))
+
+
+def _holds_operators(value: Any) -> bool:
+    if isinstance(value, Operator):
+        try:
+            value.scalar()
+        except BasisError:
+            return True
+    return False
 
 
 def _maths(value: Any) -> str:
@@ -62,10 +73,10 @@ def _formula_fault(answer: Any, expected: Any, tolerance: float) -> str:
     found = compare(answer, expected)
     if found.equal:
         return ""
+    if _holds_operators(answer) and not _holds_operators(expected):
+        return "It holds an operator: give the coefficient alone."
     if found.ratio is not None and found.ratio.is_number and found.ratio != 0:
-        vague = (
-            "That is not the value." if numbers else "It has the right form, but the wrong number in front."
-        )
+        vague = "That is not the value." if numbers else "It has the right form, but the wrong number in front."
         return _factor_fault(found.ratio, 1e-12) or vague
     if found.ratio is not None and found.ratio.free_symbols:
         symbols = ", ".join(sorted(map(_maths, found.ratio.free_symbols)))
@@ -75,9 +86,7 @@ def _formula_fault(answer: Any, expected: Any, tolerance: float) -> str:
     if numbers or not counts:
         return "That is not the value."
     # Only the student's own terms are ever shown.
-    return f"It has {' and '.join(counts)}." + "".join(
-        f" Look again at {_maths(t)}." for t in found.extra[:1]
-    )
+    return f"It has {' and '.join(counts)}." + "".join(f" Look again at {_maths(t)}." for t in found.extra[:1])
 
 
 def _fault(answer: Any, expected: Any, tolerance: float) -> str:
@@ -122,9 +131,7 @@ class Exercise:
 
     def __post_init__(self) -> None:
         if _unanswered(self.expected) or _fault(self.expected, self.expected, self.tolerance):
-            raise InputError(
-                "The key must be a number, formula, operator or string, or a list or dict of them."
-            )
+            raise InputError("The key must be a number, formula, operator or string, or a list or dict of them.")
         if any(not _fault(wrong, self.expected, self.tolerance) for wrong, _ in self.mistakes):
             raise InputError("One of the anticipated mistakes equals the right answer: remove it.")
 

@@ -52,9 +52,7 @@ def figure(
     if not all(isinstance(v, list) and v and all(isinstance(s, str) and s for s in v) for v in (xs, ys)):
         raise InputError('Label both axes, with units if they have any: figure("$k$ [GeV]", "integrand").')
     if len(xs) != len(ys) and 1 not in (len(xs), len(ys)):
-        raise InputError(
-            f"{len(xs)} x labels do not fit {len(ys)} y labels: give one, or one for each panel."
-        )
+        raise InputError(f"{len(xs)} x labels do not fit {len(ys)} y labels: give one, or one for each panel.")
     fig, panels = CourseFigure(size), max(len(xs), len(ys))
     fig.set_label(f"{', '.join(ys)} against {', '.join(xs)}")
     # Margins are fixed, in inches: measuring them would double a redraw, and make the axes jump.

@@ -32,9 +32,7 @@ def find_equations(folder: Path) -> dict[str, dict[str, str]]:
         for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]:
             for output in cell.get("outputs", []):
                 for number, status in HEADLINE.findall("".join(output.get("data", {}).get("text/plain", ""))):
-                    found[number][path.name] = max(
-                        status, found[number].get(path.name, status), key=STATUSES.index
-                    )
+                    found[number][path.name] = max(status, found[number].get(path.name, status), key=STATUSES.index)
     return {number: found[number] for number in sorted(found, key=_position)}
 
 

@@ -46,9 +46,7 @@ class Cost:
 
     def __str__(self) -> str:
         memory = "" if self.peak_megabytes is None else f", peak {self.peak_megabytes:.0f} MB"
-        return (
-            f"{self.seconds:.1f} s, slowest cell [{self.slowest_cell}] {self.slowest_seconds:.1f} s{memory}"
-        )
+        return f"{self.seconds:.1f} s, slowest cell [{self.slowest_cell}] {self.slowest_seconds:.1f} s{memory}"
 
 
 def kernel_environment(profile: str) -> dict[str, str]:

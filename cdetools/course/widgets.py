@@ -75,9 +75,7 @@ def _control(spec: Any) -> _Control:
 
 def _bundles(shown: Any) -> list[dict[str, Any]]:
     if shown is None:
-        raise InputError(
-            "There is nothing to show: return a figure, a formula, Markdown text or a tuple of them."
-        )
+        raise InputError("There is nothing to show: return a figure, a formula, Markdown text or a tuple of them.")
     if isinstance(shown, tuple | list):
         return [bundle for part in shown for bundle in _bundles(part)]
     if isinstance(shown, str):
@@ -107,9 +105,7 @@ class _Explorer:
 
     def redraw(self) -> None:
         frame = _bundles(self.draw(**{name: self.options[name][w.value] for name, w in self.inputs.items()}))
-        self.output.outputs = [
-            {"output_type": "display_data", "data": data, "metadata": {}} for data in frame
-        ]
+        self.output.outputs = [{"output_type": "display_data", "data": data, "metadata": {}} for data in frame]
 
     def moved(self, _: object) -> None:
         try:
@@ -146,12 +142,8 @@ def step_through(steps: Sequence[tuple[str, Any]]) -> None:
     """Show the stages of a derivation one at a time. Each is ``(Markdown caption, what to show)``."""
     if not steps or not all(isinstance(step, tuple) and len(step) == 2 for step in steps):
         raise InputError("Give a list of (caption, what to show) pairs.")
-    stages = {
-        str(n): (f"**Step {n} of {len(steps)}.** {text}", shown) for n, (text, shown) in enumerate(steps, 1)
-    }
-    explore(
-        lambda step: step, step=_Control(ipywidgets.ToggleButtons, stages, "1", "", {"button_width": "40px"})
-    )
+    stages = {str(n): (f"**Step {n} of {len(steps)}.** {text}", shown) for n, (text, shown) in enumerate(steps, 1)}
+    explore(lambda step: step, step=_Control(ipywidgets.ToggleButtons, stages, "1", "", {"button_width": "40px"}))
 
 
 def sweep() -> Iterator[dict[str, Any]]:
@@ -172,9 +164,4 @@ def sweep() -> Iterator[dict[str, Any]]:
                         raise explorer.error
                     changed |= explorer.output.outputs != before
             widget.value = start
-            yield {
-                "widget": f"{number}: {explorer.name}",
-                "control": name,
-                "changed": changed,
-                "seconds": seconds,
-            }
+            yield {"widget": f"{number}: {explorer.name}", "control": name, "changed": changed, "seconds": seconds}

@@ -7,21 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cdetools import (
-    D,
-    G,
-    T,
-    action,
-    closed,
-    delta,
-    eta,
-    field,
-    gamma,
-    gamma5,
-    sigma,
-    structure_constant,
-    vector,
-)
+from cdetools import D, G, T, action, closed, delta, eta, field, gamma, gamma5, sigma, structure_constant, vector
 from tests.explicit import Explicit
 
 U, V, J, v = field("U"), field("V"), field("J", indices=1), vector("v")

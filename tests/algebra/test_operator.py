@@ -4,9 +4,41 @@ from hypothesis import strategies as st
 from sympy import I, Rational, Symbol
 
 from cdetools import (
-    C_A, C_F, D2, T_F, BasisError, CDEError, D, D_perp, Dslash, G, IndexMismatch, SchemeError, T, bar, closed,
-    commutator, d, delta, dot, dp, epsilon, eta, fermion, field, gamma, gamma5, inverse, laurent, p, partial, projector,
-    scalar, sigma, structure_constant, vector,
+    C_A,
+    C_F,
+    D2,
+    T_F,
+    BasisError,
+    CDEError,
+    D,
+    D_perp,
+    Dslash,
+    G,
+    IndexMismatch,
+    SchemeError,
+    T,
+    bar,
+    closed,
+    commutator,
+    d,
+    delta,
+    dot,
+    dp,
+    epsilon,
+    eta,
+    fermion,
+    field,
+    gamma,
+    gamma5,
+    inverse,
+    laurent,
+    p,
+    partial,
+    projector,
+    scalar,
+    sigma,
+    structure_constant,
+    vector,
 )  # fmt: skip
 
 M = Symbol("M", positive=True)
@@ -113,7 +145,7 @@ def test_coefficients():
     ]
     with pytest.raises(BasisError, match="dependent"):
         crossed.coefficients([crossed, G("a", "b") ** 2, D("a") * D2 * D("a")])
-    with pytest.raises(BasisError, match="misses a term(.|\n)*U"):
+    with pytest.raises(BasisError, match=r"misses a term(.|\n)*U"):
         (crossed + U).coefficients([crossed])
 
 

@@ -1,4 +1,4 @@
-"""Break the library's physics on purpose, and see whether the lessons alone notice: `python -m tests.benchmark.mutations`.
+"""Break the physics on purpose, and see whether the lessons alone notice: `python -m tests.benchmark.mutations`.
 
 Each fault is planted in a temporary copy. It counts as caught only if a cell raises, so stored outputs play no part.
 """
@@ -25,11 +25,15 @@ FAULTS = [
     ("d → 4 in a determinant's scaling", "functional/traces.py", "- 4 + 2 * epsilon", "- 4 + epsilon", "08"),
     ("MS in place of MS-bar", "integrals/msbar.py", " * exp(EulerGamma * epsilon)", "", "01"),
     ("sign of the vacuum integral", "integrals/masters.py", "_sign(n + pairs) /", "_sign(n) /", "04"),
-    ("on-shell Beta function", "integrals/masters.py", "(b + along + 2 * power - 2 * e", "(b + along + 2 * power - e", "10"),
+    ("on-shell Beta function", "integrals/masters.py",
+     "(b + along + 2 * power - 2 * e", "(b + along + 2 * power - e", "10"),
     ("side of a linear propagator", "integrals/masters.py", "if side < 0:", "if side > 0:", "06"),
-    ("Feynman parameter of the recoil", "integrals/loops.py", "b1 - 1 + first, b2 - 1 + second", "b1 - 1 + second, b2 - 1 + first", "15"),
-    ("Casimir of T^a T^b T^a", "algebra/colour.py", "C_F - C_A / 2, [first[:x] + first[x + 1 : y]", "C_F - C_A, [first[:x] + first[x + 1 : y]", "16"),
-    ("sign of f^abc", "algebra/colour.py", "[(-I / T_F, traced(*generators)), (I / T_F", "[(I / T_F, traced(*generators)), (-I / T_F", "08"),
+    ("Feynman parameter of the recoil", "integrals/loops.py",
+     "b1 - 1 + first, b2 - 1 + second", "b1 - 1 + second, b2 - 1 + first", "15"),
+    ("Casimir of T^a T^b T^a", "algebra/colour.py",
+     "C_F - C_A / 2, [first[:x] + first[x + 1 : y]", "C_F - C_A, [first[:x] + first[x + 1 : y]", "16"),
+    ("sign of f^abc", "algebra/colour.py",
+     "[(-I / T_F, traced(*generators)), (I / T_F", "[(I / T_F, traced(*generators)), (-I / T_F", "08"),
     ("Dirac trace of 1", "algebra/dirac.py", "scale(reduced, 4)", "scale(reduced, 2)", "08"),
     ("γ₅ commutes", "algebra/dirac.py", "if chiral and len(letter) % 2 == 0", "if False", "14"),
     ("v̸h = −h past γ₅ forgotten", "algebra/dirac.py", "right = (right[0], -right[1])", "pass", "14"),
@@ -40,9 +44,10 @@ FAULTS = [
     ("one direction of a fermion line", "functional/superdeterminant.py", "2 * path.factor", "path.factor", "11"),
     ("gauge-fixing term", "functional/variation.py", "Rational(-1, 2)", "Rational(1, 2)", "08"),
     ("sign of the quark–gluon vertex", "functional/variation.py", "swap), -I * g)", "swap), I * g)", "11"),
-    ("wave-function rescaling", "functional/running.py", "field) / 2 * change", "field) * change", "07"),
+    ("wave-function rescaling", "functional/running.py", "-size / 2", "-size", "07"),
     ("half of a real field's source", "functional/tree.py", "else S.Half", "else S.One", "11"),
-    ("sign of the heavy quark's phase", "hqet/fields.py", "lambda a: mass * velocity(a)", "lambda a: -mass * velocity(a)", "09"),
+    ("sign of the heavy quark's phase", "hqet/fields.py",
+     "lambda a: mass * velocity(a)", "lambda a: -mass * velocity(a)", "09"),
     ("rotation of h under RPI", "hqet/fields.py", "1 - gamma(k) / (2 * mass)", "1 - gamma(k) / mass", "12"),
     ("Fock–Schwinger weight", "algebra/jets.py", "* (count + 1))", "* count)", "03"),
     ("sign of integration by parts", "algebra/jets.py", "(-1) ** kind.derivatives", "1", "03"),

@@ -59,6 +59,7 @@ def test_right_answers(expected, answer):
         (GG + U, I * (GG + U), "yours is $i$ times"),
         (GG / x**2, GG, "factor that depends on $x$"),
         (GG + U, GG, "1 term missing"),
+        (x, x * GG, "the coefficient alone"),
         (GG, GG + U, "1 term too many. Look again at"),
         (GG + U, GG - U, "1 term with a wrong coefficient"),
         (G("a", "b"), GG, "free indices"),
@@ -86,6 +87,10 @@ def test_anticipated_mistakes_replace_the_general_hint():
     exercise = Exercise(x + y, hint="General.", mistakes=[(x, "Particular.")])
     assert repr(exercise.check(x)) == "✗ Not yet. Particular."
     assert repr(exercise.check(y)).endswith("Hint: General.")
+
+
+def test_code_in_a_hint_keeps_its_powers():
+    assert repr(Exercise(x, hint="Use `M**2`, **not** M.").check(y)).endswith("Use `M**2`, not M.")
 
 
 def test_the_key_is_not_given_away():

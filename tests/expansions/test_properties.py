@@ -23,8 +23,8 @@ from cdetools import (
     inverse,
     logdet,
     mu,
+    vector,
 )
-from cdetools import vector
 
 m, M, scale = symbols("m M scale", positive=True)
 U, W, J, v = field("U"), field("W", dimension=Rational(3, 2)), field("J", indices=1), vector("v")

@@ -5,7 +5,9 @@ import sympy
 from sympy import Rational, Symbol, gamma, log
 
 from cdetools import (
+    I_integral,
     IntegralError,
+    V_integral,
     d,
     dot,
     epsilon,
@@ -18,8 +20,9 @@ from cdetools import (
     p,
     pole,
     reduce_tensors,
+    region,
+    vector,
 )
-from cdetools import I_integral, V_integral, region, vector
 
 m, M = sympy.symbols("m M", positive=True)
 v, k = vector("v"), vector("k", unit=False)

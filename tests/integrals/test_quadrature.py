@@ -6,20 +6,7 @@ import sympy
 from mpmath import inf, quad
 from sympy import Rational
 
-from cdetools import (
-    I_integral,
-    I_mixed,
-    RecoilIntegral,
-    V_integral,
-    dot,
-    epsilon,
-    i0,
-    integrate,
-    msbar,
-    mu,
-    p,
-    vector,
-)
+from cdetools import I_integral, I_mixed, RecoilIntegral, V_integral, dot, epsilon, i0, integrate, msbar, mu, p, vector
 
 v = vector("v")
 p2, vp = dot(p, p), dot(v, p)
