@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from numbers import Number
+from numbers import Integral, Number
 from typing import Any
 
 import sympy
@@ -73,6 +73,8 @@ def _formula_fault(answer: Any, expected: Any, tolerance: float) -> str:
     found = compare(answer, expected)
     if found.equal:
         return ""
+    if all(isinstance(x, Integral) for x in (answer, expected)) and answer != -expected:
+        return "That is not the value."  # A count or a label: a factor would give it away.
     if _holds_operators(answer) and not _holds_operators(expected):
         return "It holds an operator: give the coefficient alone."
     if found.ratio is not None and found.ratio.is_number and found.ratio != 0:

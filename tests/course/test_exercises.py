@@ -48,6 +48,8 @@ def test_right_answers(expected, answer):
         (x / (16 * pi**2), x, r"yours is $16 \pi^{2}$ times"),
         (x / 7, x, "wrong number in front"),
         (29, 12, "not the value"),
+        (2, 1, "not the value"),
+        (12, -12, "opposite sign"),
         (1000, 1001, "not the value"),
         (0.0, 1.0, "not the value"),
         (0.965, float("nan"), "not the value"),
