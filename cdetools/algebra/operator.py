@@ -1,23 +1,22 @@
 """The Operator: an immutable sum of words with exact coefficients."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NoReturn, Self
 
 import sympy
 from sympy import Expr
 
-from cdetools.algebra import printing
+from cdetools.algebra import layout, printing
 from cdetools.algebra.arguments import check_index, check_list, check_order
 from cdetools.algebra.basis import solve
-from cdetools.algebra.calculus import close, compose, map_payloads, map_scalars, substitute_vector
+from cdetools.algebra.calculus import compose, substitute_vector
 from cdetools.algebra.colour import reduce_colour
 from cdetools.algebra.dirac import reduce_dirac, trace_dirac
-from cdetools.algebra.letters import PARTIAL, D, Head, Letter, Vector, Word, make_vector
+from cdetools.algebra.letters import Head, Vector, Word
 from cdetools.algebra.normal import normal_form, use_symmetries
-from cdetools.algebra.scalars import ONE, check_twins, exact, is_scalar
-from cdetools.algebra.series import substitute
-from cdetools.algebra.symbols import d, epsilon
+from cdetools.algebra.scalars import ONE, exact, is_scalar
+from cdetools.algebra.substitution import replace_fields, substitute_scalar, substitutions
 from cdetools.algebra.terms import (
     Terms,
     add,
@@ -26,13 +25,11 @@ from cdetools.algebra.terms import (
     has,
     heads,
     map_coefficients,
-    map_letters,
     map_words,
     prune,
     scale,
     select,
     subtract,
-    symbols_in,
     term,
     truncate,
 )
@@ -76,8 +73,8 @@ class Operator:
         """The terms with all that can cancel gone, as they are best shown."""
         return prune(self._normal(terms))
 
-    def _explicit(self, symbols: set[Expr] | None) -> Terms:
-        """The terms, with any sum done that would bring these symbols (None: any) into the coefficients."""
+    def _explicit(self, sought: set[Any] | None) -> Terms:
+        """The terms, in a form that shows these symbols or heads wherever they occur. None stands for any symbol."""
         return self._terms
 
     def _with(self, others: list["Operator"]) -> "Operator":
@@ -227,12 +224,12 @@ class Operator:
     def containing(self, *fields: Any) -> Self:
         """The terms that hold each of these fields, at least as often as it is named."""
         wanted = [head_of(field) for field in fields]
-        return self._new(select(self._terms, lambda word: holds(word, wanted)))
+        return self._new(select(self._explicit(set(wanted)), lambda word: holds(word, wanted)))
 
     def without(self, *fields: Any) -> Self:
         """The terms that hold none of these fields."""
         unwanted = [head_of(field) for field in fields]
-        return self._new(select(self._terms, lambda word: not any(holds(word, [x]) for x in unwanted)))
+        return self._new(select(self._explicit(set(unwanted)), lambda x: not any(holds(x, [y]) for y in unwanted)))
 
     def without_closed_derivatives(self) -> Self:
         """The terms in which no field carries a closed derivative."""
@@ -258,7 +255,7 @@ class Operator:
 
     def replace(self, rules: Mapping[Any, Any]) -> Self:
         """Substitute operators for fields. A field with indices takes a function of its indices."""
-        return self._new(replace_fields(self._terms, {head_of(key): value for key, value in rules.items()}))
+        return self._new(replace_fields(self._terms, {head_of(key): _as_rule(value) for key, value in rules.items()}))
 
     def reindex(self, **new: "str | Vector") -> Self:
         """Rename free indices, all at once: `X.reindex(a="b", b="a")`."""
@@ -287,7 +284,7 @@ class Operator:
         return printing.pieces(self._terms)
 
     def _latex(self, printer: Any = None) -> str:
-        return printing.lines(self._pieces())
+        return layout.lines(self._pieces())
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self._latex()}$"
@@ -321,46 +318,16 @@ def holds(word: Word, wanted: Sequence[Head]) -> bool:
     return all(present.count(kind) >= wanted.count(kind) for kind in wanted)
 
 
-def replace_fields(terms: Terms, rules: Mapping[Head, Any]) -> Terms:
-    def image(letter: Letter) -> Terms | None:
-        kind = letter[0]
-        if kind.bare not in rules:
-            return None
-        rule, (closed, own) = (rules[kind.bare], (letter[1 : kind.derivatives + 1], letter[kind.derivatives + 1 :]))
-        value = operator(rule(*own) if own and callable(rule) else rule)
-        if value._terms and value.indices != profile(next(iter(term((kind.bare, *own))))[0])[1]:
-            raise IndexMismatch(f"What replaces {kind.name} must carry its indices. Give a function of them.")
-        return close(
-            term(*((PARTIAL if kind.partial and kind.colour != "singlet" else D, x) for x in closed)), value._terms
-        )
-
-    return map_letters(map_payloads(terms, lambda under: replace_fields(under, rules)), image)
-
-
-def substitutions(old: Any, new: Any, simultaneous: bool) -> list[tuple[Any, Any]]:
-    """The pairs in any of the ways to call `subs`, to be applied one after another."""
-    if new is None and not isinstance(old, Iterable):
-        raise InputError("subs takes an old and a new value, or a dict of them.")
-    rules = [(old, new)] if new is not None else list(old.items() if isinstance(old, Mapping) else old)
-    if not all(isinstance(rule, Sequence) and len(rule) == 2 for rule in rules):
-        raise InputError("subs takes an old and a new value, a dict of them, or a list of (old, new) pairs.")
-    if not simultaneous:
-        return rules
-    spare = [make_vector(f"#{x}", x.unit) if isinstance(x, Vector) else sympy.Dummy(positive=True) for x, _ in rules]
-    return [(x, y) for (x, _), y in zip(rules, spare)] + [(y, x) for (_, x), y in zip(rules, spare)]
+def _as_rule(value: Any) -> Callable[..., Terms]:
+    """An operator, or a function that makes one from indices."""
+    return lambda *indices: operator(value(*indices) if indices and callable(value) else value)._terms
 
 
 def _substitute(terms: Terms, old: Any, new: Any) -> Terms:
     if isinstance(old, Vector):
         if not callable(new):
             raise InputError(f"Replace the vector {old} by another, or by a function of an index such as lambda a: ….")
-        return substitute_vector(terms, old, lambda index: operator(new(index))._terms)
+        return substitute_vector(terms, old, _as_rule(new))
     if not is_scalar(old):
         raise InputError(f"subs takes SymPy symbols and vectors, not {old!r}. For a field, use .replace.")
-    old, new = exact(old), exact(new)
-    check_twins(old.free_symbols, present := symbols_in(terms))
-    if old in (d, epsilon) and epsilon in present and (old == d or d in present):
-        terms = map_scalars(terms, lambda x: x.xreplace({d: 4 - 2 * epsilon}))
-        old, new = epsilon, (4 - new) / 2 if old == d else new
-    terms = map_payloads(terms, lambda under: map_scalars(under, lambda x: x.subs(old, new)))
-    return map_coefficients(terms, lambda x: substitute(x, old, new))
+    return substitute_scalar(terms, exact(old), exact(new))

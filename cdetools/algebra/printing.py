@@ -1,4 +1,4 @@
-"""Sums as plain text and as LaTeX: grouped by dimension, and broken into lines that fit a page."""
+"""Sums as plain text, and as pieces of LaTeX grouped by dimension."""
 
 import re
 from typing import Any
@@ -7,6 +7,7 @@ import sympy
 from sympy import Add, Expr, I, Mul, pi
 from sympy.printing.latex import LatexPrinter
 
+from cdetools.algebra.layout import BREAK, WIDTH, enclose, width
 from cdetools.algebra.letters import Dot, Word, gamma_head
 from cdetools.algebra.names import latex_name
 from cdetools.algebra.spelling import LatexWord, plain_word
@@ -15,17 +16,15 @@ from cdetools.algebra.terms import Terms, gather
 from cdetools.algebra.words import dimension
 from cdetools.algebra.zero import is_zero, tidy
 
-WIDTH = 74
 MOST_LINES = 24
-#: Starts a new line, where one dimension ends and the next begins.
-BREAK = ""
-_TOKEN_WIDTHS = dict.fromkeys(r"\left \right \Big \big \mathrm \text \operatorname \bar \not \!".split(), 0.0)
-_TOKEN_WIDTHS |= {"+": 2.2, "-": 2.2, "=": 2.4, r"\,": 0.3, r"\frac": 0.7, r"\ln": 2.0, r"\int": 2.0, "M": 1.8}
 
 
 class _Printer(LatexPrinter):
     def _print_Symbol(self, symbol: Any, style: str = "plain") -> str:
         return "i0" if symbol == i0 else latex_name(symbol.name)
+
+    def _print_EulerGamma(self, constant: Expr) -> str:
+        return r"\gamma_E"
 
     def _print_Dot(self, product: Dot) -> str:
         return str(product._latex(self))
@@ -156,46 +155,3 @@ def _rows(rows: list[tuple[Word, Expr]], ordered: bool) -> list[str]:
         sign, size = ("-", found[0][1:]) if found[0].startswith("-") else ("", found[0])
         return [sign + r"\frac{1}{(4\pi)^2}" + ("" if size == "1" else r"\," + size)]
     return enclose(r"\frac{1}{(4\pi)^2}", found) if loops else found
-
-
-def enclose(before: str, inner: list[str], left: str = r"\Big[", right: str = r"\Big]") -> list[str]:
-    inner = [f"{before} {left} {inner[0]}", *inner[1:]]
-    return [*inner[:-1], f"{inner[-1]} {right}"]
-
-
-def width(text: str) -> float:
-    """Roughly how many characters wide some LaTeX is."""
-    if r"\\" in text:
-        return max(map(width, re.sub(r"\\(begin|end)\{\w+\}", "", text).split(r"\\")))
-    groups: list[list[Any]] = [[]]
-    for token in re.findall(r"\\[A-Za-z]+|\\.|\S", text):
-        if token == "{":
-            groups.append([])
-        elif token == "}" and len(groups) > 1:
-            size = _row_width(groups.pop())
-            groups[-1].append(size)
-        else:
-            groups[-1].append(token)
-    return _row_width(groups[0])
-
-
-def _row_width(row: list[Any]) -> float:
-    sizes = [x if isinstance(x, float) else _TOKEN_WIDTHS.get(x, 1.0) for x in row]
-    for n, token in enumerate(row):
-        if token == r"\frac":
-            sizes[n + 1 : n + 3] = [max(sizes[n + 1 : n + 3]), 0.0]
-        elif token in ("^", "_"):
-            sizes[n : n + 2] = [0.0, 0.7 * sizes[n + 1]]
-    return float(sum(sizes))
-
-
-def lines(parts: list[str]) -> str:
-    """Lay pieces out on as many lines as they need."""
-    rows = [""]
-    for part in parts:
-        if rows[-1] and (part == BREAK or width(rows[-1]) + width(part) > WIDTH):
-            rows.append("")
-        rows[-1] = f"{rows[-1]} {part}".strip()
-    if len(rows) == 1:
-        return rows[0]
-    return r"\begin{aligned} & " + r" \\ & \quad ".join(filter(None, rows)) + r" \end{aligned}"

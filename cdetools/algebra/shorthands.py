@@ -1,11 +1,13 @@
 """Letters that exist for the reader's sake, spelt out: G = [D, D], (D X)_x = [D, X], D⊥ and (1 ± v̸)/2."""
 
+from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
+from typing import Any
 
-from cdetools.algebra.letters import D_PERP, GAMMA, METRIC, PARTIAL, D, G, Head, Letter, Word, head
+from cdetools.algebra.letters import D_PERP, GAMMA, METRIC, D, G, Head, Letter, Word, head
 from cdetools.algebra.scalars import ONE, Weight
-from cdetools.algebra.terms import Terms, heads, map_words, put
+from cdetools.algebra.terms import Terms, add, heads, map_letters, map_words, put, term
 from cdetools.algebra.words import contract
 
 
@@ -41,7 +43,7 @@ def _spell_letter(letter: Letter, kinds: tuple[str, ...]) -> list[tuple[Word, We
     if not _is_shorthand(kind, kinds):
         return [((letter,), 1)]
     if kind.derivatives:
-        return commutator_form(letter, kinds)
+        return _commutators(letter, kinds)
     if kind is G:
         return [(((D, letter[1]), (D, letter[2])), 1), (((D, letter[2]), (D, letter[1])), -1)]
     if kind.kind == "projector":
@@ -50,11 +52,22 @@ def _spell_letter(letter: Letter, kinds: tuple[str, ...]) -> list[tuple[Word, We
     return [(((whole, index),), 1), (((METRIC, index, velocity), (whole, velocity)), -1)]
 
 
-def commutator_form(letter: Letter, kinds: tuple[str, ...] = ()) -> list[tuple[Word, Weight]]:
+def open_derivatives(terms: Terms, is_target: Callable[[Head], Any]) -> Terms:
+    """Write the closed derivatives on some fields, commuting ones too, as commutators with open D's."""
+
+    def image(letter: Letter) -> Terms | None:
+        if not (letter[0].derivatives and is_target(letter[0].bare)):
+            return None
+        return add(*(term(*word, times=weight) for word, weight in _commutators(letter, ())))
+
+    return map_letters(terms, image)
+
+
+def _commutators(letter: Letter, kinds: tuple[str, ...]) -> list[tuple[Word, Weight]]:
     """A letter with closed derivatives, as nested commutators with open ones."""
     kind, count = letter[0], letter[0].derivatives
     words = _spell_letter((kind.bare, *letter[count + 1 :]), kinds)
     for label in reversed(letter[1 : count + 1]):
-        step = ((PARTIAL if kind.partial else D, label),)
+        step = ((D, label),)
         words = [pair for word, x in words for pair in ((step + word, x), (word + step, -x))]
     return words

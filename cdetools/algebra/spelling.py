@@ -18,7 +18,8 @@ _AS_GREEK = {"a": "alpha", "b": "beta", "c": "kappa", "e": "tau", "m": "mu", "n"
 
 
 def slash(symbol: str) -> str:
-    return rf"{{\not{{{symbol}}}}}" if symbol.isupper() else rf"{{\not{{\!{symbol}}}}}"
+    backspace = r"\!\!" if symbol.isupper() else r"\!"  # Centres the stroke on a wide letter too.
+    return rf"{{\not{{{backspace}{symbol}}}}}"
 
 
 def _index_names(word: Word, greek: bool) -> dict[Label, str]:
@@ -91,8 +92,7 @@ class LatexWord:
             pair = len(rest) > 1 and self._pair(rest[0], rest[1])
             parts.append(pair or self._letter(rest[0]))
             rest = rest[2 if pair else 1 :]
-        runs = [(part, len(list(run))) for part, run in groupby(filter(None, parts))]
-        return r"\,".join(_power(part, times) for part, times in runs)
+        return r"\,".join(_with_powers(parts))
 
     def _pair(self, first: Letter, second: Letter) -> str:
         """D², D⊥² and slashed derivatives."""
@@ -144,7 +144,11 @@ class LatexWord:
             closed.append(f"{symbol}^2" if squared else self._along(symbol, rest[0]))
             rest = rest[1 + squared :]
         text = self._indexed(_symbol(kind), indices[kind.derivatives :], kind.slots)
-        return f"({' '.join(closed)} {text})_x" if closed else text
+        return f"({' '.join(_with_powers(closed))} {text})_x" if closed else text
+
+
+def _with_powers(parts: list[str]) -> list[str]:
+    return [_power(part, len(list(run))) for part, run in groupby(filter(None, parts))]
 
 
 def _power(part: str, times: int) -> str:

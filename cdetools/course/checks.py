@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy
 
-from cdetools.algebra import printing
+from cdetools.algebra import layout, printing
 from cdetools.algebra.operator import Operator, operator
 from cdetools.algebra.scalars import exact, is_scalar
 from cdetools.algebra.zero import tidy
@@ -157,8 +157,8 @@ def _display(side: Any, lhs: str | Sequence[str], context: Any) -> str:
     if lhs:
         relation = "" if re.search(r"(=|\\supset|\\to|\\equiv|\\neq?|\\longrightarrow)\s*$", str(lhs)) else "="
         joined = f"{lhs} {relation} {pieces[0]}"
-        pieces = [joined, *pieces[1:]] if printing.width(joined) < printing.WIDTH else [f"{lhs} {relation}", *pieces]
-    return f"$$\n{printing.lines(pieces)}\n$$"
+        pieces = [joined, *pieces[1:]] if layout.width(joined) < layout.WIDTH else [f"{lhs} {relation}", *pieces]
+    return f"$$\n{layout.lines(pieces)}\n$$"
 
 
 def _pieces(side: Any, context: Any) -> list[str]:

@@ -11,7 +11,7 @@ from cdetools.algebra.calculus import map_payloads
 from cdetools.algebra.letters import D_PERP, DELTA, DP, METRIC, Letter, P, Vector, Word
 from cdetools.algebra.normal import merge_alike, normal_form, use_symmetries
 from cdetools.algebra.operator import Operator, head_of, operator
-from cdetools.algebra.shorthands import commutator_form, inverse_head, spell_out
+from cdetools.algebra.shorthands import inverse_head, open_derivatives, spell_out
 from cdetools.algebra.terms import Terms, add, has, heads, map_letters, map_words, product, prune, scale, select, term
 from cdetools.algebra.words import dimension, labels, named
 from cdetools.errors import InputError, TooLargeError
@@ -122,14 +122,8 @@ def commuting(value: Any, incoming: Mapping[Any, Vector] | None = None) -> Opera
         return product(reversed(factors))
 
     def in_sum(terms: Terms, momenta: tuple[tuple[Vector, int], ...]) -> Terms:
-        terms = map_letters(spell_out(terms, "G", "closed"), _opened)
+        terms = open_derivatives(spell_out(terms, "G", "closed"), lambda kind: True)
         return map_words(select(terms, lambda x: not has(x, "strength", "gauge")), lambda x: in_word(x, momenta))
 
     terms = in_sum(operator(value)._terms, ((P, 1),))
     return Operator(Expansion(on_one=True)(terms, max((dimension(word) for word, _ in terms), default=0))).reduced()
-
-
-def _opened(letter: Letter) -> Terms | None:
-    if not letter[0].derivatives:
-        return None
-    return add(*(term(*word, times=weight) for word, weight in commutator_form(letter)))

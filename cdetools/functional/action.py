@@ -3,9 +3,7 @@
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
-from sympy import Expr
-
-from cdetools.algebra import jets, printing
+from cdetools.algebra import jets, layout, printing
 from cdetools.algebra.basis import independent, solve
 from cdetools.algebra.covariant import covariant_form
 from cdetools.algebra.dirac import is_matrix, reduce_dirac
@@ -114,9 +112,17 @@ class Action(Operator):
             raise InputError("The Dirac trace has been taken already. A second one would only multiply by 4.")
         return type(self)(super().dirac_trace()._terms, self._line._replace(dirac="traced"))
 
-    def _explicit(self, symbols: set[Expr] | None) -> Terms:
-        hidden = symbols is None or not symbols.isdisjoint((C_A, C_F, T_F))
-        return self._shown if hidden and any(map(_is_colour_tensor, heads(self._terms))) else self._terms
+    def _explicit(self, sought: set[Any] | None) -> Terms:
+        """Casimirs hide in colour tensors, and field strengths in open derivatives."""
+        casimirs = sought is None or not sought.isdisjoint((C_A, C_F, T_F))
+        strengths = sought is not None and not sought.isdisjoint((G, STRENGTH, ABELIAN_STRENGTH))
+        return (
+            self._shown if strengths or (casimirs and any(map(_is_colour_tensor, heads(self._terms)))) else self._terms
+        )
+
+    def terms(self) -> list[Self]:
+        """The terms, in the basis that is shown."""
+        return [self._new(part._terms) for part in Operator(self._shown).terms()]
 
     def without_closed_derivatives(self) -> Self:
         """The terms without closed derivatives, in the basis that is shown."""
@@ -133,7 +139,7 @@ class Action(Operator):
         if not terms:
             return ["0"]
         before = r"\int d^dx\," + (r"\operatorname{tr}" if self._under_trace(terms) else "")
-        return printing.enclose(before, printing.pieces(terms, ordered=True), r"\Big\{", r"\Big\}")
+        return layout.enclose(before, printing.pieces(terms, ordered=True), r"\Big\{", r"\Big\}")
 
     def _pieces(self) -> list[str]:
         return self._frame(self._shown)

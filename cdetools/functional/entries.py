@@ -6,10 +6,11 @@ from cdetools.algebra import letters as L
 from cdetools.algebra.calculus import close, map_payloads
 from cdetools.algebra.letters import Head, Letter, Word
 from cdetools.algebra.scalars import ONE
+from cdetools.algebra.shorthands import open_derivatives
 from cdetools.algebra.terms import Terms, add, by_word, has, heads, map_words, product, scale, term
 from cdetools.algebra.words import named, relabel
 from cdetools.errors import InputError
-from cdetools.functional.variation import close_left, close_right, room_for, undressed
+from cdetools.functional.variation import close_left, close_right, room_for
 
 #: The index names on the two sides of an entry, by kind of slot.
 LEFT, RIGHT = {"L": "mu", "C": "a", "F": "i"}, {"L": "nu", "C": "b", "F": "j"}
@@ -23,7 +24,7 @@ def entries(quadratic: Terms, dim: float) -> Entries:
     A bosonic entry is made symmetric, except for its terms with a fermion bilinear, which are used only once.
     """
     found: Entries = {}
-    for word, parts in by_word(undressed(quadratic, lambda kind: kind.fluctuation)).items():
+    for word, parts in by_word(open_derivatives(quadratic, lambda kind: kind.fluctuation)).items():
         cut = named(word)
         i, j = (n for n, letter in enumerate(cut) if letter[0].fluctuation)
         start, end = (

@@ -8,8 +8,8 @@ from typing import Any
 import sympy
 from sympy import Expr, I, S
 
+from cdetools.algebra import layout, printing
 from cdetools.algebra import letters as L
-from cdetools.algebra import printing
 from cdetools.algebra.arguments import check_list, check_order
 from cdetools.algebra.build import D2
 from cdetools.algebra.letters import Head, Word
@@ -80,7 +80,7 @@ class Traces(list[Trace]):
 
     def _latex(self, printer: Any = None) -> str:
         pieces = [trace._latex() for trace in self]
-        return printing.lines([printing.join(pieces[:1]), *pieces[1:]])
+        return layout.lines([printing.join(pieces[:1]), *pieces[1:]])
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self._latex()}$"

@@ -10,12 +10,13 @@ from cdetools.algebra.build import inverse, projector
 from cdetools.algebra.calculus import close
 from cdetools.algebra.letters import Head, Word
 from cdetools.algebra.operator import Operator, head_of, operator
+from cdetools.algebra.shorthands import open_derivatives
 from cdetools.algebra.terms import UNIT, Terms, add, has, map_words, multiply, product, scale, select, term
 from cdetools.algebra.words import named
 from cdetools.errors import InputError
 from cdetools.expansions.geometric import least_dimension
 from cdetools.functional.supermatrix import has_fields
-from cdetools.functional.variation import close_left, close_right, of_order, undressed
+from cdetools.functional.variation import close_left, close_right, of_order
 
 
 def equation_of_motion(lagrangian: Any, field: Any) -> Operator:
@@ -33,7 +34,7 @@ def equation_of_motion(lagrangian: Any, field: Any) -> Operator:
         return multiply(close_left(cut[:at], 99), term(*cut[at + 1 :]))
 
     linear = of_order(operator(lagrangian)._terms, [moved], 1)
-    terms = map_words(undressed(linear, lambda x: x is moved), strip)
+    terms = map_words(open_derivatives(linear, lambda x: x is moved), strip)
     return Operator(map_words(terms, lambda word: _projected(word, kind)))
 
 
@@ -51,20 +52,20 @@ def _to_the_right(terms: Terms, kinds: list[Head]) -> Terms:
         (at,) = (n for n, letter in enumerate(cut) if letter[0] in kinds)
         return product([term(*cut[:at]), close_right(cut[at + 1 :], 99), term(cut[at])])
 
-    return map_words(undressed(terms, kinds.__contains__), move)
+    return map_words(open_derivatives(terms, kinds.__contains__), move)
 
 
 def _count(word: Word, kinds: list[Head]) -> int:
     return sum(letter[0].bare in kinds for letter in word)
 
 
-def classical_solution(lagrangian: Any, heavy: Iterable[Any], dim: float = 4) -> list[Operator]:
+def classical_solution(lagrangian: Any, heavy: Iterable[Any], dim: float | None = None) -> list[Operator]:
     """Solve the equations of motion of heavy fields that the Lagrangian is quadratic in.
 
-    Inverses stay whole. Mixing through other fields is iterated for as long as the fields of a term in the
-    Lagrangian, derivatives apart, stay within dimension `dim`.
+    Inverses stay whole. If other fields couple to two heavy ones the solution is a series, and `dim` must say where
+    to stop: a term is kept if its fields in the Lagrangian, derivatives apart, stay within that dimension.
     """
-    heavy, dim = check_list(heavy, "heavy"), check_order(dim, "dim", 0.5)
+    heavy = check_list(heavy, "heavy")
     kinds, rules = [head_of(field) for field in heavy], []
     for field, kind in zip(heavy, kinds, strict=True):
         equation = equation_of_motion(lagrangian, field)._terms
@@ -80,7 +81,11 @@ def classical_solution(lagrangian: Any, heavy: Iterable[Any], dim: float = 4) ->
         propagator = inverse(-Operator(map_words(own, lambda word: term(*word[:-1]))))
         source = source if kind.spinor or any(has(word, "inverse") for word, _ in source) else close(source, UNIT)
         rules.append(propagator * Operator(add(source, linear, scale(own, -1))))
-    solution = [operator(0)] * len(heavy)
+    if dim is None:
+        if any(_count(word, kinds) for rule in rules for word, _ in rule._terms):
+            raise InputError("The heavy fields couple to other fields in pairs, so the solution is a series. Pass dim.")
+        return rules
+    solution, dim = [operator(0)] * len(heavy), check_order(dim, "dim", 0.5)
     # Each round of mixing brings in a field, and so at least half a dimension.
     for _ in range(int(2 * dim)):
         grown = [rule.replace(dict(zip(heavy, solution, strict=True))) for rule in rules]
@@ -92,7 +97,7 @@ def _within(value: Operator, dim: float) -> Operator:
     return Operator(select(value._terms, lambda word: least_dimension(word) <= dim))
 
 
-def integrate_out(lagrangian: Any, heavy: Iterable[Any], dim: float = 4) -> Operator:
+def integrate_out(lagrangian: Any, heavy: Iterable[Any], dim: float | None = None) -> Operator:
     """The non-local Lagrangian: the heavy fields replaced by their `classical_solution`."""
     heavy, terms = check_list(heavy, "heavy"), operator(lagrangian)._terms
     kinds = [head_of(field) for field in heavy]
@@ -101,4 +106,6 @@ def integrate_out(lagrangian: Any, heavy: Iterable[Any], dim: float = 4) -> Oper
     linear = _to_the_right(select(terms, lambda word: _count(word, both) == _count(word, kinds) == 1), kinds)
     linear = map_words(linear, lambda word: term(*word, times=S.One if word[-1][0].partner else S.Half))
     solved = Operator(linear).replace(dict(zip(heavy, classical_solution(lagrangian, heavy, dim), strict=True)))
-    return Operator(select(terms, lambda word: not _count(word, both))) + _within(solved, dim)
+    return Operator(select(terms, lambda word: not _count(word, both))) + (
+        solved if dim is None else _within(solved, dim)
+    )

@@ -12,7 +12,7 @@ from cdetools.algebra.calculus import close, derive
 from cdetools.algebra.letters import Head, Letter, Word
 from cdetools.algebra.normal import merge_alike
 from cdetools.algebra.operator import Operator, head_of, operator
-from cdetools.algebra.shorthands import commutator_form, spell_out
+from cdetools.algebra.shorthands import spell_out
 from cdetools.algebra.symbols import g
 from cdetools.algebra.terms import UNIT, Terms, add, has, map_letters, map_words, multiply, scale, select, term
 from cdetools.algebra.words import named
@@ -141,18 +141,6 @@ def gauge_fixing(boson: Head) -> Terms:
     """−(D·δA)²/2, the background-field Feynman gauge."""
     divergence = derive((L.D, "a"), term((boson, "a", *["c"] * (boson.colour == "adjoint"))))
     return scale(multiply(divergence, divergence), Rational(-1, 2))
-
-
-def undressed(terms: Terms, is_target: Any) -> Terms:
-    """Open the closed derivatives on the chosen letters."""
-
-    def image(letter: Letter) -> Terms | None:
-        if not (letter[0].derivatives and is_target(letter[0].bare)):
-            return None
-        spelt = commutator_form((letter[0].but(partial=False), *letter[1:]))
-        return add(*(term(*word, times=weight) for word, weight in spelt))
-
-    return map_letters(terms, image)
 
 
 def close_right(letters: Word, dim: float) -> Terms:

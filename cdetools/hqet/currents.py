@@ -2,13 +2,14 @@
 
 from typing import Any, Self
 
-from sympy import Expr, pi, sqrt
+from sympy import Expr, I, pi, sqrt
 
 from cdetools.algebra.build import Dslash, bar, fermion, field_strength, scalar
 from cdetools.algebra.dirac import DIRAC
 from cdetools.algebra.letters import GAMMA, METRIC, Word, dot
-from cdetools.algebra.operator import Operator, head_of, operator, substitutions
+from cdetools.algebra.operator import Operator, head_of, operator
 from cdetools.algebra.scalars import exact
+from cdetools.algebra.substitution import substitutions
 from cdetools.algebra.symbols import alpha_s, d, g
 from cdetools.algebra.terms import Terms, heads, map_letters, map_words, subtract, term
 from cdetools.errors import InputError
@@ -121,11 +122,11 @@ def _match(structure: Any, quarks: list[Any], recoil: Expr | None) -> Current:
     light, heavy = [], []
     for label, (field, quark) in enumerate(zip(full, quarks, strict=True)):
         large, small = heavy_fields(quark[1], str(label)) if quark else (field, None)
-        lagrangian += bar(field) * (1j * Dslash - (quark[0] if quark else 0)) * field
+        lagrangian += bar(field) * (I * Dslash - (quark[0] if quark else 0)) * field
         lagrangian = split_quark(lagrangian, field, quark[0], large, small) if small else lagrangian
         light.append(large)
         heavy += [small] if small else []
-    nonlocal_ = integrate_out(lagrangian, heavy)
+    nonlocal_ = integrate_out(lagrangian, heavy, dim=4)
     # A closed derivative on a quark is a D⊥, which no operator of dimension four can contract.
     matrix = second_variation(nonlocal_, [gluon, *light], dim=4).map(Operator.without_closed_derivatives)
     # A light quark's own loops are scaleless, and so are its terms in the residues.

@@ -10,7 +10,7 @@ from cdetools.algebra.arguments import check_order, check_vector
 from cdetools.algebra.build import bar, eta, fermion, gamma, vector
 from cdetools.algebra.dirac import reduce_dirac
 from cdetools.algebra.letters import Head, Letter, Vector, Word
-from cdetools.algebra.operator import Operator, head_of, holds, operator, replace_fields
+from cdetools.algebra.operator import Operator, head_of, holds, operator
 from cdetools.algebra.scalars import exact
 from cdetools.algebra.shorthands import spell_out
 from cdetools.algebra.terms import Terms, add, has, map_letters, map_words, product, term
@@ -68,7 +68,7 @@ def split_quark(lagrangian: Any, quark: Any, mass: Any, large: Operator, small: 
     kind, heavy = head_of(quark), head_of(large).velocity
     if not heavy or head_of(small).velocity != (heavy[0], -1):
         raise InputError("Give the large and small components in the order in which heavy_fields returns them.")
-    velocity, rules = heavy[0], {kind: large + small, kind.conjugate: bar(large + small)}
+    velocity, rules = heavy[0], {quark: large + small, bar(quark): bar(large + small)}
 
     def across_and_along(letter: Letter) -> Terms | None:
         if letter[0] is not L.GAMMA or letter[1] is velocity:
@@ -80,8 +80,8 @@ def split_quark(lagrangian: Any, quark: Any, mass: Any, large: Operator, small: 
         return term(*word) if has(word, "perp") and reduced else reduced
 
     def in_word(word: Word) -> Terms:
-        replaced = replace_fields(term(*word), rules)
-        if not holds(word, list(rules)):
+        replaced = Operator(term(*word)).replace(rules)._terms
+        if not holds(word, [kind, kind.conjugate]):
             return replaced
         return map_words(map_letters(replaced, across_and_along), simplified)
 

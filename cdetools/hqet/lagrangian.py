@@ -48,11 +48,11 @@ def match_lagrangian(m: Any, order: int) -> dict[str, Expr]:
     matrix = second_variation(remove_phase(qcd, quark, mass), [gluon, quark], dim)
     loop = traces(matrix, [bar(quark), quark]).evaluate()
     split = split_quark(qcd, quark, mass, h, small)
-    whole = h + closed(expand(classical_solution(split, [small])[0], dim - 1.5), 1)
+    whole = h + closed(expand(classical_solution(split, [small], dim)[0], dim - 1.5), 1)
     on_shell = {quark: whole, bar(quark): bar(whole)}
     loop = loop.replace(on_shell).truncate(dim).msbar()
 
-    tree = expand(integrate_out(split, [small]).containing(h), dim)
+    tree = expand(integrate_out(split, [small], dim).containing(h), dim)
     mass_term = (bar(quark) * quark).replace(on_shell).truncate(dim)
     basis = [bar(h) * x * h for x in physical.values()]
     redefinitions = [redefinition(tree, h, x).truncate(dim) for x in _generators(order)]
