@@ -14,7 +14,7 @@ U, v = field("U"), vector("v")
         (G("a", "b") ** 2, r"G_{\mu \nu}\,G^{\mu \nu}", "G[mu,nu] G[mu,nu]"),
         (closed(D("mu"), U), r"(D_{\mu} U)_x", "(D[mu] U)"),
         (inverse(D2 + M**2), r"\frac{1}{D^2 + M^{2}}", "1/(D[mu] D[mu] + M**2)"),
-        (bar(fermion("q")) * Dslash, r"\bar{q}\,{\not{D}}", "qbar gamma[mu] D[mu]"),
+        (bar(fermion("q")) * Dslash, r"\bar{q}\,{\not{\!\!D}}", "qbar gamma[mu] D[mu]"),
         (sigma("a", "b"), r"\sigma_{\alpha \beta}", "sigma[a,b]"),
         (gamma(v) * D(v), r"{\not{\!v}}\,(v \cdot D)", "gamma[v] D[v]"),
     ],

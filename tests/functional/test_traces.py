@@ -2,8 +2,33 @@ import pytest
 from sympy import I, Rational, log, pi, symbols
 
 from cdetools import (
-    C_A, C_F, D2, T_F, CDEError, D, Dslash, G, SchemeError, T, Tr, action, adjoint_line, bar, closed, fermion, field,
-    field_strength, g, gamma, gamma5, inverse, logdet, mu, scalar, sigma, vector,
+    C_A,
+    C_F,
+    D2,
+    T_F,
+    CDEError,
+    D,
+    Dslash,
+    G,
+    SchemeError,
+    T,
+    Tr,
+    action,
+    adjoint_line,
+    bar,
+    closed,
+    fermion,
+    field,
+    field_strength,
+    g,
+    gamma,
+    gamma5,
+    inverse,
+    logdet,
+    mu,
+    scalar,
+    sigma,
+    vector,
 )  # fmt: skip
 
 m, M = symbols("m M", positive=True)
@@ -131,3 +156,9 @@ def test_gammas_cannot_be_put_into_a_finished_fermion_loop():
         loop.replace({U: gamma("a") * J("a")})
     with pytest.raises(CDEError, match="already"):
         loop.dirac_trace().dirac_trace()
+
+
+def test_terms_are_selected_as_they_are_shown():
+    result = Tr(P * U, 5)
+    assert result.containing(G("a", "b")) == result.at_dimension(5) != 0
+    assert result.terms() == [result.without(G("a", "b")), result.at_dimension(5)]

@@ -2,9 +2,32 @@ import pytest
 from sympy import I, symbols
 
 from cdetools import (
-    D2, CDEError, D, Dslash, G, T, action, bar, classical_solution, closed, delta, equation_of_motion, expand,
-    fermion, field, field_strength, fluctuation, g, gluon, integrate_out, inverse, scalar, second_variation, sigma,
-    traces, vary,
+    D2,
+    CDEError,
+    D,
+    Dslash,
+    G,
+    T,
+    action,
+    bar,
+    classical_solution,
+    closed,
+    delta,
+    equation_of_motion,
+    expand,
+    fermion,
+    field,
+    field_strength,
+    fluctuation,
+    g,
+    gluon,
+    integrate_out,
+    inverse,
+    scalar,
+    second_variation,
+    sigma,
+    traces,
+    vary,
 )  # fmt: skip
 
 m, M, kappa = symbols("m M kappa", positive=True)
@@ -67,3 +90,11 @@ def test_the_non_local_lagrangian_has_the_full_theory_s_loops():
 def test_refusals(lagrangian, fields, cause):
     with pytest.raises(CDEError, match=cause):
         traces(second_variation(lagrangian, fields))
+
+
+def test_a_series_is_cut_only_where_the_reader_says():
+    lagrangian = TWO_SCALARS - Phi**2 * phi**2 / 2
+    with pytest.raises(CDEError, match="Pass dim"):
+        integrate_out(lagrangian, [Phi])
+    sextic = expand(integrate_out(lagrangian, [Phi], dim=6), 6).containing(*[phi] * 6)
+    assert sextic == -(kappa**2) * phi**6 / (8 * M**4)

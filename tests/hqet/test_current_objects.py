@@ -19,3 +19,8 @@ def test_the_recoil_can_be_substituted_into_a_whole_current():
     assert "2.55114" in str(sympy.N(vector.subs(numbers), 8))
     with pytest.raises(CDEError, match="different spinors"):
         vector + hqet.match_heavy_light(gamma("a"), m)
+
+
+def test_nearly_equal_masses_survive_a_float_scale():
+    (eta_v,) = hqet.match_heavy_heavy(gamma("a"), 1 - 1e-12, 1).coefficients([gamma("a")])
+    assert float(eta_v.subs({alpha_s: 0.3, C_F: 4 / 3, mu: 0.9})) == pytest.approx(1, abs=1e-14)
