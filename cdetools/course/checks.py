@@ -15,6 +15,7 @@ from cdetools.errors import CheckFailed, IndexMismatch, InputError
 from cdetools.functional.action import Action
 
 DIGITS = 10
+_FUNCTION = re.compile(r"<function \S+ at 0x\w+>")  # Its address would change the stored output at every run.
 _NUMBER = re.compile(r"\w\.\d+[a-z]?")
 
 
@@ -97,7 +98,7 @@ def _equation(title: str, status: str, parts: list[str], side: Any, notes: list[
     remark = " ".join(filter(None, notes))
     markdown = [f"**{_as_text(title)}** {status}", *parts, _as_text(remark)]
     is_long = isinstance(side, Operator) and not isinstance(side, Action) and len(side) > 60
-    text = f"({len(side)} terms)" if is_long else str(side)[:3000]
+    text = f"({len(side)} terms)" if is_long else _FUNCTION.sub("(a function)", str(side))[:3000]
     plain = [f"{title} {status.removesuffix(' ✓')}", text, remark]
     return Equation("\n\n".join(filter(None, markdown)), "\n".join(filter(None, plain)))
 

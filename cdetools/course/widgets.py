@@ -1,5 +1,6 @@
 """Sliders and menus that redraw a figure or a formula, and leave a still frame for readers with no kernel."""
 
+import gc
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from time import perf_counter
@@ -136,6 +137,9 @@ def explore(draw: Callable[..., Any], /, **controls: Any) -> None:
     explorer = _Explorer(draw, {name: _control(spec) for name, spec in controls.items()})
     _explorers.append(explorer)
     explorer.show()
+    # A full collection of SymPy's heap takes longer than a redraw, and would make the slider stutter.
+    gc.collect()
+    gc.freeze()
 
 
 def step_through(steps: Sequence[tuple[str, Any]]) -> None:

@@ -64,3 +64,7 @@ def test_a_statement_and_its_note_stay_text():
     shown = state("2.7", U, note="<script> *bold* $x$")
     assert repr(shown).startswith("Eq. (2.7) stated")
     assert shown._repr_markdown_().endswith("&#60;script&#62; &#42;bold&#42; $x$")
+
+
+def test_a_function_on_the_printed_side_leaves_no_address_in_the_output():
+    assert "0x" not in repr(check("A square", [M**2], printed=[lambda x: x * x], at=[{M: 3}]))
