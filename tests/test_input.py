@@ -1,6 +1,7 @@
 """Input as people type it gives the clean result, or names the cause."""
 
 import copy
+import itertools
 import pickle
 import subprocess
 import sys
@@ -165,6 +166,21 @@ def test_long_work_shows_a_bar_and_removes_it(monkeypatch, capsys):
     shown = capsys.readouterr().err
     assert "slow" in shown
     assert shown.split("\r")[-2].strip() == ""
+
+
+def test_short_stages_of_a_long_task_show_a_bar(monkeypatch, capsys):
+    monkeypatch.delenv("CDETOOLS_PROGRESS", raising=False)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setattr(progress, "monotonic", itertools.count(step=0.3).__next__)
+
+    def stages():
+        return [item for name in ("first", "second", "last") for item in progress.track(range(2), name)]
+
+    stages()
+    assert capsys.readouterr().err == ""
+    progress.one_task()(stages)()
+    shown = capsys.readouterr().err
+    assert "last" in shown and "first" not in shown
 
 
 def test_importing_stays_light():

@@ -8,7 +8,7 @@ from cdetools.algebra.basis import independent, solve
 from cdetools.algebra.dirac import DIRAC
 from cdetools.algebra.letters import METRIC, D, G, Head, Label, Word
 from cdetools.algebra.normal import cyclic_form
-from cdetools.algebra.progress import track
+from cdetools.algebra.progress import one_task, track
 from cdetools.algebra.scalars import ONE
 from cdetools.algebra.terms import Terms, add, map_words, prune, select, subtract
 from cdetools.algebra.words import label_key, labels, least_spelling, rotations
@@ -16,6 +16,7 @@ from cdetools.algebra.words import label_key, labels, least_spelling, rotations
 Pattern = tuple[Head, ...]
 
 
+@one_task()
 def covariant_form(form: Terms) -> Terms:
     """Rewrite a cyclic normal form. A part that is not gauge invariant stays in open derivatives."""
     sectors: dict[Any, Terms] = {}

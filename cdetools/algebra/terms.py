@@ -7,6 +7,7 @@ from typing import Any
 from sympy import Expr
 
 from cdetools.algebra.letters import Head, Letter, Word
+from cdetools.algebra.progress import track
 from cdetools.algebra.scalars import ONE, Monomials, Weight, assemble, monomials, times
 from cdetools.algebra.words import contract, dimension, join, named, profile
 from cdetools.algebra.zero import is_zero
@@ -93,7 +94,8 @@ def product(factors: Iterable[Terms], dim: float = inf) -> Terms:
 def map_words(terms: Terms, image: Callable[[Any], Terms]) -> Terms:
     """Extend a map on words linearly."""
     total: Terms = {}
-    for word, parts in by_word(terms).items():
+    words = by_word(terms).items()
+    for word, parts in track(words, "rewriting") if len(words) > 20 else words:
         for (new, a), x in image(word).items():
             for b, y in parts:
                 put(total, new, y if x == 1 else x * y, a, b)

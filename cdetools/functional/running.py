@@ -10,6 +10,7 @@ from cdetools.algebra.arguments import check_list
 from cdetools.algebra.build import Field
 from cdetools.algebra.letters import GAMMA5, Head, Word
 from cdetools.algebra.operator import Operator, head_of, operator
+from cdetools.algebra.progress import one_task
 from cdetools.algebra.scalars import ONE, exact
 from cdetools.algebra.symbols import g
 from cdetools.algebra.terms import Terms, add, gather, map_words, scale, select, term, truncate
@@ -104,6 +105,7 @@ def _slope(tree: Action, coupling: Expr) -> Operator:
     return slope
 
 
+@one_task()
 def rges(
     lagrangian: Any,
     fields: Iterable[Any],

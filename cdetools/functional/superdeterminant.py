@@ -15,6 +15,7 @@ from cdetools.algebra.build import D2
 from cdetools.algebra.letters import Head, Word
 from cdetools.algebra.normal import use_symmetries
 from cdetools.algebra.operator import Operator, head_of, holds
+from cdetools.algebra.progress import one_task
 from cdetools.algebra.scalars import exact
 from cdetools.algebra.symbols import d
 from cdetools.algebra.terms import Terms, add, gather, map_words, multiply, product, scale, select, term
@@ -46,6 +47,7 @@ class Trace:
     _dim: float
     _abelian: bool
 
+    @one_task()
     def evaluate(self, method: str = "simplified", hard: Iterable[Any] | None = None) -> Action:
         """Its value, exact in d, with the colour and Dirac traces taken."""
         value = (logdet if self.is_determinant else Tr)(self.operator, self._dim, method, hard)
@@ -67,6 +69,7 @@ class Trace:
 class Traces(list[Trace]):
     """A list of traces, displayed as their sum."""
 
+    @one_task()
     def evaluate(self, method: str = "simplified", hard: Iterable[Any] | None = None) -> Action:
         """Their sum. Traces over one field are added first, since their spurious poles cancel only together."""
         merged: dict[Any, Trace] = {}
@@ -97,6 +100,7 @@ class _Step:
     factor: int = 1
 
 
+@one_task()
 def traces(
     matrix: SuperMatrix, containing: Iterable[Any] = (), regulator: Any = None, heavy_mass: Any = None, order: int = 0
 ) -> Traces:

@@ -12,6 +12,7 @@ from cdetools.algebra.build import inverse, projector
 from cdetools.algebra.letters import Head, Letter, Word
 from cdetools.algebra.normal import merge_alike, normal_form
 from cdetools.algebra.operator import Operator, head_of, operator
+from cdetools.algebra.progress import one_task
 from cdetools.algebra.spelling import LatexWord
 from cdetools.algebra.symbols import g
 from cdetools.algebra.terms import Terms, add, heads, map_letters, prune, select, subtract, term
@@ -124,6 +125,7 @@ class SuperMatrix:
         return "\n".join(f"{self._name(*key)} = {printing.plain(terms)}" for key, terms in self._entries.items())
 
 
+@one_task()
 def second_variation(lagrangian: Any, fields: Iterable[Any], dim: float = 4) -> SuperMatrix:
     """The super-matrix of a Lagrangian, for the fields that run in the loop.
 

@@ -15,6 +15,7 @@ from cdetools.algebra.dirac import is_matrix
 from cdetools.algebra.letters import DP, SOFT, Letter, P, Word
 from cdetools.algebra.normal import cyclic_form, is_free
 from cdetools.algebra.operator import Operator, operator
+from cdetools.algebra.progress import one_task
 from cdetools.algebra.scalars import ONE, exact
 from cdetools.algebra.symbols import epsilon
 from cdetools.algebra.terms import Terms, add, has, heads, map_words, multiply, product, scale, select, term
@@ -31,6 +32,7 @@ from cdetools.integrals.loops import integrate_terms
 METHODS = {"simplified": simplified, "pde": pde, "original": original}
 
 
+@one_task()
 def Tr(
     product: Any, dim: float, method: str = "simplified", hard: Iterable[Any] | None = None, limit: int | None = None
 ) -> Action:
@@ -50,6 +52,7 @@ def Tr(
     return _result(steps._finished(rotate=True), steps._terms)
 
 
+@one_task()
 def logdet(
     argument: Any, dim: float, method: str = "simplified", hard: Iterable[Any] | None = None, limit: int | None = None
 ) -> Action:
@@ -92,6 +95,7 @@ class Stages:
         check_size(self._dim - lowest, self._method.LIMIT if limit is None else check_order(limit, "limit"))
 
     @cached_property
+    @one_task()
     def expanded(self) -> Operator:
         """The integrand after the shift iD → iD − p and the expansion, with any ∂/∂p having acted."""
         return Operator(Expansion(self._method.image, on_one=True)(self._terms, self._dim))
@@ -107,6 +111,7 @@ class Stages:
         return Operator(_integrate(self.expanded._terms)).reduced()
 
     @cached_property
+    @one_task()
     def result(self) -> Action:
         """What `Tr` returns."""
         return _result(self._finished(rotate=False), self._terms)

@@ -8,6 +8,7 @@ from cdetools.algebra.build import Dslash, bar, fermion, field_strength, scalar
 from cdetools.algebra.dirac import DIRAC
 from cdetools.algebra.letters import GAMMA, METRIC, Word, dot
 from cdetools.algebra.operator import Operator, head_of, operator
+from cdetools.algebra.progress import one_task
 from cdetools.algebra.scalars import exact
 from cdetools.algebra.substitution import substitutions
 from cdetools.algebra.symbols import alpha_s, d, g
@@ -107,6 +108,7 @@ def match_heavy_heavy(structure: Any, m1: Any, m2: Any, w: Any = 1) -> Current:
     return _match(structure, list(zip(map(heavy_mass, (m1, m2)), velocities, strict=True)), w)
 
 
+@one_task()
 def _match(structure: Any, quarks: list[Any], recoil: Expr | None) -> Current:
     """`quarks` holds a mass and a velocity for each heavy quark, and None for a light one."""
     structure = _at_recoil(operator(structure), recoil)

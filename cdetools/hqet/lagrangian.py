@@ -6,6 +6,7 @@ from sympy import Dummy, Expr, I
 
 from cdetools.algebra.build import D, D_perp, Dslash, G, bar, closed, fermion, sigma
 from cdetools.algebra.operator import Operator
+from cdetools.algebra.progress import one_task
 from cdetools.algebra.zero import tidy
 from cdetools.errors import InputError
 from cdetools.expansions.steps import expand
@@ -34,6 +35,7 @@ def lagrangian_operators(m: Any, order: int) -> dict[str, Operator]:
     return first | second if order == 2 else first
 
 
+@one_task()
 def match_lagrangian(m: Any, order: int) -> dict[str, Expr]:
     """c_kin and c_mag, and at order 2 also c_D and c_S, at tree level plus one loop. m is the pole mass.
 
