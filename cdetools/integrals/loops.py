@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 import sympy
-from sympy import Expr, Mul
+from sympy import Expr, Mul, S
 
 from cdetools.algebra.calculus import slots_of
 from cdetools.algebra.dirac import reduce_dirac
@@ -75,11 +75,14 @@ def _family(powers: Powers, rank: int) -> Iterator[Structure]:
         scales = _mass_squared(quadratic[0][0]), constant_term(form), int(form.diff(i0))
         for pairs, along in splits:
             yield (velocity,) * along, masters.linear(quadratic[0][1], k, *scales, pairs, along)
+    elif len(linear) == 2 and not heavy and not any(constant_term(form) for form, _ in linear):
+        yield from _cusp(*quadratic[0], linear, splits)
     elif linear or len(heavy) > 2 or any(constant_term(form) for form, _ in below):
         raise IntegralError(
             f"No formula for an integral over {Mul(*(form**-n for form, n in below))}. A propagator with a residual "
-            "mass, or an on-shell one, can share a loop only with massless ones. If it has too many scales, expand in "
-            "the smaller with hard=[...]; if its pole is spurious, add the traces before evaluating them."
+            "mass, or an on-shell one, can share a loop only with massless ones, and a loop can hold two velocities at "
+            "most. If it has too many scales, expand in the smaller with hard=[...]; if its pole is spurious, add the "
+            "traces before evaluating them."
         )
     elif len(heavy) == 1:
         (form, b), (velocity, mass) = heavy[0], _direction(heavy[0][0])
@@ -99,6 +102,25 @@ def _two_velocities(massless: int, heavy: list[tuple[Expr, int]], splits: list[t
             second = along - first
             rest = RecoilIntegral(b1 - 1 + first, b2 - 1 + second, power, 0, m2 / m1, dot(v1, v2))
             yield (v1,) * first + (v2,) * second, joined * m1**first * m2**second * rest
+
+
+def _cusp(form: Expr, n: int, linear: list[tuple[Expr, int]], splits: list[tuple[int, int]]) -> Iterator[Structure]:
+    """Join two linear propagators into one, whose vector x v₁ + (1 − x) v₂ has the length √Δ."""
+    lines = sorted(((_direction(x)[0], k, int(x.diff(i0))) for x, k in linear), key=lambda line: line[0].name)
+    (v1, k1, side), (v2, k2, other_side) = lines
+    if (mass_squared := _mass_squared(form)) == 0:
+        return  # scaleless
+    if not side or side != other_side:
+        raise IntegralError(
+            "Linear propagators of two velocities must pass their poles on the same side, or the two pinch the "
+            "contour. Give both i0=+1, as for a heavy quark that changes its velocity."
+        )
+    for pairs, along in splits:
+        joined = masters.feynman_weight(k1, k2) * masters.linear(n, k1 + k2, mass_squared, S.Zero, side, pairs, along)
+        for first in range(along + 1):
+            second = along - first
+            rest = RecoilIntegral(k1 - 1 + first, k2 - 1 + second, -S.Half * (k1 + k2 + along), 0, 1, dot(v1, v2))
+            yield (v1,) * first + (v2,) * second, joined * rest
 
 
 def _mass_squared(form: Expr) -> Expr:

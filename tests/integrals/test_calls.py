@@ -7,6 +7,7 @@ from sympy import Rational, Symbol, gamma, log
 from cdetools import (
     I_integral,
     IntegralError,
+    RecoilIntegral,
     V_integral,
     d,
     dot,
@@ -25,7 +26,7 @@ from cdetools import (
 )
 
 m, M = sympy.symbols("m M", positive=True)
-v, k = vector("v"), vector("k", unit=False)
+v, u, k = vector("v"), vector("u"), vector("k", unit=False)
 p2, vp = dot(p, p), dot(v, p)
 
 
@@ -83,6 +84,8 @@ def test_regions_add_up_to_the_whole():
         (1 / ((p2 - M**2) * (vp + m)), "too many scales"),
         (1 / (p2 * (p2 + 2 * dot(k, p))), "unit vector"),
         (1 / ((p2 - M**2) * (vp + i0) * (vp - i0)), "pinch"),
+        (1 / ((p2 - M**2) * vp * dot(u, p)), "same side"),
+        (1 / ((p2 - M**2) * (vp + i0) * (dot(u, p) - i0)), "same side"),
         (log(p2), "ratio of polynomials"),
         (1 / (p2**2 + Symbol("a")), "not a product of propagators"),
     ],
@@ -90,3 +93,22 @@ def test_regions_add_up_to_the_whole():
 def test_refusals(integrand, cause):
     with pytest.raises(IntegralError, match=cause):
         integrate(integrand)
+
+
+def test_two_linear_propagators_give_the_cusp():
+    w = sympy.cosh(Rational(3, 4))
+    cusp = integrate(1 / ((p2 - m**2) * (vp + i0) * (dot(u, p) + i0))).subs(dot(u, v), w)
+    ratio = sympy.N((pole(cusp) / pole(V_integral(1, 2, m**2))).subs(m, 1))
+    assert float(ratio) == pytest.approx(0.75 / float(sympy.sinh(0.75)), rel=1e-12)
+
+
+@pytest.mark.parametrize(("n", "power", "side"), [(1, 1, 1), (1, 2, 1), (2, 1, -1), (2, 3, -1), (3, 2, 1)])
+def test_a_velocity_cancels_its_own_propagator_in_a_cusp(n, power, side):
+    rest = p("b") / ((p2 - m**2) ** n * (dot(u, p) + side * i0) ** power)
+    contracted = msbar(v("a") * integrate(p("a") * rest / (vp + side * i0)))
+    values = lambda x: [
+        float(c.subs({dot(u, v): 1.3, m: 1, mu: 2}).replace(RecoilIntegral, lambda *x: RecoilIntegral(*x).evalf()))
+        for c in x.coefficients([u("b"), v("b")])
+    ]
+    assert values(contracted) == pytest.approx(values(msbar(integrate(rest))), abs=1e-13)
+    assert abs(values(contracted)[0]) > 1e-4
