@@ -13,7 +13,7 @@ from pathlib import Path
 ROOT = Path(__file__).parents[2]
 #: The fault, the file, the right text, the wrong text, and the lesson to try first.
 FAULTS = [
-    ("sign of the shift", "expansions/simplified.py", "letter[1]), times=I)", "letter[1]), times=-I)", "06"),
+    ("sign of the shift", "expansions/simplified.py", "letter[1]), times=I)", "letter[1]), times=-I)", "05"),
     ("sign of the shift, by hand", "expansions/steps.py", "size = -I * check_sign", "size = I * check_sign", "04"),
     ("sign of the gauge field in D", "expansions/pde.py", "times=-I * g", "times=I * g", "03"),
     ("weight in G^CDE", "expansions/original.py", "Rational(1, n + 2)", "Rational(1, n + 1)", "05"),
