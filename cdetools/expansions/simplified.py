@@ -5,7 +5,8 @@ from fractions import Fraction
 
 from sympy import Expr, I
 
-from cdetools.algebra.letters import METRIC, Head, Letter, P, Word
+from cdetools.algebra.dirac import drop_traceless, is_matrix, reduce_dirac
+from cdetools.algebra.letters import GAMMA5, METRIC, Head, Letter, P, Word, gamma_head
 from cdetools.algebra.normal import is_free
 from cdetools.algebra.scalars import ONE, Weight
 from cdetools.algebra.terms import UNIT, Terms, add, heads, put, scale, term
@@ -30,15 +31,25 @@ def finish(integrated: Terms) -> Terms:
 def logarithm(kind: Head, dim: float) -> Terms | None:
     """tr ln(X₀ + V) = −Σ tr (−V/X₀)^n / n, if X₀ is a number and the letters are free to be rotated.
 
-    The n rotations of a product of vertices are equal, so only one of each is made.
+    The n rotations of a product of vertices are equal, so only one of each is made. A Dirac operator X comes
+    multiplied by F̄, its free part F with γ → −γ. Then ln det X = ln det XF̄ − ½ ln det FF̄, and the series of FF̄ is
+    the part without fields of that of XF̄.
     """
-    numerator, propagator, vertices = Expansion(image).denominator(kind, dim)
-    if numerator is not UNIT or not all(map(is_free, heads(vertices))):
+    conjugate, propagator, vertices = Expansion(image).denominator(kind, dim)
+    squared = conjugate is not UNIT
+    if not all(map(is_free, heads(vertices))) or (squared and not _can_be_squared(kind, conjugate)):
         return None
     total: Terms = {}
     for word, monomial, weight in _necklaces([(*key, x) for key, x in scale(vertices, -propagator).items()], dim):
-        put(total, word, -weight, monomial)
-    return total
+        is_doubled = squared and not any(letter[0].is_function for letter in word)
+        put(total, word, -weight * Fraction(1, 2) if is_doubled else -weight, monomial)
+    return drop_traceless(reduce_dirac(total))
+
+
+def _can_be_squared(kind: Head, conjugate: Terms) -> bool:
+    """F and F̄ have one determinant if F has single γ's only. A γ₅ must not be rotated."""
+    plain = not any(x is GAMMA5 or x.payload for x in heads(dict(kind.payload)))
+    return plain and all(x is gamma_head(1) for x in heads(conjugate) if is_matrix(x))
 
 
 def _necklaces(vertices: list[tuple[Word, Expr, Weight]], dim: float) -> Iterator[tuple[Word, Expr, Weight]]:

@@ -235,4 +235,4 @@ def _moves(control):
         control.page.mouse.up()
 
     go = lambda index: lambda: slide(index)
-    return [go(index) for index in (top, 0) if index != start], go(start)
+    return [go(index) for index in (0, top) if index != start], go(start)

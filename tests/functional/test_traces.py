@@ -41,6 +41,21 @@ def test_the_dirac_determinant_is_half_that_of_its_square():
     assert 2 * logdet(I * Dslash - M, 6) == logdet(square, 6) != 0
 
 
+@pytest.mark.parametrize(
+    ("argument", "dim", "hard"),
+    [
+        (I * Dslash - M - U, 6, None),
+        (2 * I * Dslash + M + gamma("a") * J("a") + U, 4, None),
+        (I * Dslash - M - m - U, 4, [M]),
+        (I * Dslash - M + sigma("a", "b") * G("a", "b") / m, 4, None),
+        (I * Dslash - M + gamma(v) * U + D(v) * V / m, 3, None),
+        (I * Dslash - M - I * gamma5 * U, 4, None),
+    ],
+)
+def test_the_short_cut_for_a_dirac_determinant_agrees_with_the_original_cde(argument, dim, hard):
+    assert logdet(argument, dim, hard=hard) == logdet(argument, dim, "original", hard=hard) != 0
+
+
 def test_a_yukawa_determinant_is_a_series_of_traces():
     step = inverse(I * Dslash - M) * (U + I * gamma5 * V + gamma("a") * J("a"))
     series = sum(Rational((-1) ** (n + 1), n) * Tr(step**n, 4) for n in range(1, 5))
