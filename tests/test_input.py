@@ -3,6 +3,7 @@
 import copy
 import itertools
 import pickle
+import re
 import subprocess
 import sys
 from fractions import Fraction
@@ -85,6 +86,22 @@ def test_copies(clone):
         assert str(clone(value)) == str(value)
 
 
+def test_a_result_too_large_for_a_basis_says_so_and_stays_usable():
+    large = logdet(D2 + M**2 + U, 12)
+    assert large._repr_latex_() is None
+    assert re.search(r"too many to show.*truncate.*covariant\(limit=\d+\)", repr(large), re.DOTALL)
+    assert large.truncate(4) == logdet(D2 + M**2 + U, 4)
+    assert "U U U U" in repr(large.containing(*[U] * 10))
+
+
+def test_the_limit_that_a_refusal_names_is_enough():
+    result = Tr(P, 6)
+    with pytest.raises(CDEError) as refusal:
+        result.covariant(limit=2)
+    enough = int(re.search(r"limit=(\d+)", str(refusal.value))[1])
+    assert result.covariant(limit=enough) == result.covariant()
+
+
 def test_a_pickle_opens_in_another_process():
     code = (
         "import pickle, sys; from cdetools import *; print(pickle.load(sys.stdin.buffer).covariant().indices)"
@@ -105,6 +122,8 @@ def test_a_pickle_opens_in_another_process():
         (lambda: Tr(P, 40), "limit is 12.*limit=40"),
         (lambda: logdet(D2 + M**2 + U, 40, "pde"), "limit is 8"),
         (lambda: Tr(inverse(D2 + M**2 + U) * U**30, 60), "limit"),
+        (lambda: logdet(D2 + M**2 + U + field("V") + field("W"), 12), "products.*limit=12"),
+        (lambda: Tr(P, 6).covariant(limit=2), r"linear system.*covariant\(limit="),
         (lambda: expand(P, 400), "limit"),
         (lambda: Tr(inverse(U), 4), "cannot be expanded"),
         (lambda: Tr(inverse(D2**2 + M**4), 4), "cannot be expanded"),

@@ -10,18 +10,26 @@ from cdetools.algebra.letters import METRIC, D, G, Head, Label, Word
 from cdetools.algebra.normal import cyclic_form
 from cdetools.algebra.progress import one_task, track
 from cdetools.algebra.scalars import ONE
-from cdetools.algebra.terms import Terms, add, map_words, prune, select, subtract
+from cdetools.algebra.terms import Terms, add, by_word, map_words, prune, select, subtract
 from cdetools.algebra.words import label_key, labels, least_spelling, rotations
+from cdetools.errors import TooLargeError
 
 Pattern = tuple[Head, ...]
+#: The most words in one linear system. Beyond this, solving it takes many minutes.
+LIMIT = 1000
 
 
 @one_task()
-def covariant_form(form: Terms) -> Terms:
+def covariant_form(form: Terms, limit: int = LIMIT) -> Terms:
     """Rewrite a cyclic normal form. A part that is not gauge invariant stays in open derivatives."""
     sectors: dict[Any, Terms] = {}
     for key, weight in form.items():
         sectors.setdefault(_sector(key[0]), {})[key] = weight
+    if (size := max((len(by_word(terms)) for terms in sectors.values()), default=0)) > limit:
+        raise TooLargeError(
+            f"A covariant basis needs a linear system in {size} words, and the limit is {limit}. Take a part first, "
+            f"with .truncate(dim) or .containing(field); or, with time to spare, call .covariant(limit={size})."
+        )
     return add(*(_rewrite(terms, *sector) for sector, terms in track(list(sectors.items()), "covariant basis")))
 
 

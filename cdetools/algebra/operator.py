@@ -286,7 +286,7 @@ class Operator:
     def _latex(self, printer: Any = None) -> str:
         return layout.lines(self._pieces())
 
-    def _repr_latex_(self) -> str:
+    def _repr_latex_(self) -> str | None:
         return rf"$\displaystyle {self._latex()}$"
 
     def __repr__(self) -> str:

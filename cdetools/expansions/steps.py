@@ -14,22 +14,15 @@ from cdetools.algebra.operator import Operator, head_of, operator
 from cdetools.algebra.shorthands import inverse_head, open_derivatives, spell_out
 from cdetools.algebra.terms import Terms, add, has, heads, map_letters, map_words, product, prune, scale, select, term
 from cdetools.algebra.words import dimension, labels, named
-from cdetools.errors import InputError, TooLargeError
+from cdetools.errors import InputError
 from cdetools.expansions import original, pde, simplified
 from cdetools.expansions.geometric import Expansion
+from cdetools.expansions.size import check_size
 
 
 def everywhere(terms: Terms, image: Any) -> Terms:
     """Substitute for letters, under the inverses too."""
     return map_letters(map_payloads(spell_out(terms, "perp"), lambda under: everywhere(under, image)), image)
-
-
-def check_size(steps: float, limit: int) -> None:
-    if steps > limit:
-        raise TooLargeError(
-            f"This expansion goes {steps:g} dimensions beyond its leading term, and the limit is {limit}. The work "
-            f"grows faster than exponentially; if you mean it, pass limit={int(steps + 0.5)}."
-        )
 
 
 def shift(value: Any, sign: int = -1) -> Operator:

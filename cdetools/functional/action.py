@@ -1,11 +1,13 @@
 """An Action: a local operator under ∫ d^dx, where integration by parts is free."""
 
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 from cdetools.algebra import jets, layout, printing
+from cdetools.algebra.arguments import check_order
 from cdetools.algebra.basis import independent, solve
-from cdetools.algebra.covariant import covariant_form
+from cdetools.algebra.covariant import LIMIT, covariant_form
 from cdetools.algebra.dirac import is_matrix, reduce_dirac
 from cdetools.algebra.letters import ABELIAN_STRENGTH, CLOSE, COLUMN, KET, OPEN, ROW, STRENGTH, G, Head, Word
 from cdetools.algebra.normal import cyclic_form, is_free, use_symmetries
@@ -14,7 +16,7 @@ from cdetools.algebra.scalars import ONE
 from cdetools.algebra.symbols import C_A, C_F, T_F
 from cdetools.algebra.terms import Terms, add, by_word, has, heads, map_words, product, prune, select, term
 from cdetools.algebra.words import profile, renumber
-from cdetools.errors import InputError
+from cdetools.errors import InputError, TooLargeError
 from cdetools.integrals import msbar
 
 
@@ -75,17 +77,18 @@ class Action(Operator):
         free, explicit = self._parts(terms)
         return add(cyclic_form(free), jets.integral_form(explicit, self._line.abelian))
 
-    def _readable(self, terms: Terms) -> Terms:
+    def _readable(self, terms: Terms, limit: int = LIMIT) -> Terms:
         free, explicit = self._parts(terms)
-        return add(_covariant_words(free), _covariant_density(explicit, self._line.abelian))
+        return add(_covariant_words(free, limit), _covariant_density(explicit, self._line.abelian))
 
     def msbar(self) -> Self:
         """Subtract the poles in MS-bar, and set ε = 0."""
         return msbar.msbar(self)
 
-    def covariant(self) -> Operator:
-        """The L under the integral, in a minimal gauge-covariant basis."""
-        return Operator(map_words(self._shown, lambda word: term(*(x for x in word if x[0] is not KET["singlet"]))))
+    def covariant(self, limit: int | None = None) -> Operator:
+        """The L under the integral, in a minimal gauge-covariant basis. `limit` raises the guard on its size."""
+        shown = self._shown if limit is None else self._readable(self._terms, int(check_order(limit, "limit")))
+        return Operator(map_words(shown, lambda word: term(*(x for x in word if x[0] is not KET["singlet"]))))
 
     def trace(self, representation: str) -> "Action":
         """Take the formal trace over "singlet", "fundamental" or "adjoint" colour, or for a unit "U(1)" charge."""
@@ -144,8 +147,17 @@ class Action(Operator):
     def _pieces(self) -> list[str]:
         return self._frame(self._shown)
 
+    def _repr_latex_(self) -> str | None:
+        """None makes Jupyter show the plain text."""
+        with suppress(TooLargeError):
+            return super()._repr_latex_()
+        return None
+
     def __repr__(self) -> str:
-        text = printing.plain(self._shown, ordered=True)
+        try:
+            text = printing.plain(self._shown, ordered=True)
+        except TooLargeError as error:
+            return f"∫ [{len(self)} words, too many to show]\n{error}"
         return f"∫ {'tr' * self._under_trace(self._shown)}[{text}]" if self._shown else "0"
 
 
@@ -187,8 +199,8 @@ def _is_split(terms: Terms) -> bool:
     return any(kind.kind in ("partial", "gauge") for kind in heads(terms))
 
 
-def _covariant_words(free: Terms) -> Terms:
-    return covariant_form(prune(cyclic_form(free)))
+def _covariant_words(free: Terms, limit: int = LIMIT) -> Terms:
+    return covariant_form(prune(cyclic_form(free)), limit)
 
 
 def close_line(terms: Terms, representation: str) -> Terms:

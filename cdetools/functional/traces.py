@@ -23,7 +23,7 @@ from cdetools.algebra.words import dimension, named, renumber
 from cdetools.errors import InputError
 from cdetools.expansions import original, pde, simplified
 from cdetools.expansions.geometric import Expansion, least_dimension
-from cdetools.expansions.steps import check_size
+from cdetools.expansions.size import check_products, check_size
 from cdetools.functional.action import Action, Line
 from cdetools.functional.hard import mark_soft
 from cdetools.integrals.calls import reduce_tensors
@@ -93,6 +93,8 @@ class Stages:
         self._terms = map_words(product._terms if hard is None else mark_soft(product._terms, hard), _cut_open)
         lowest = min((least_dimension(word) for word, _ in self._terms), default=self._dim)
         check_size(self._dim - lowest, self._method.LIMIT if limit is None else check_order(limit, "limit"))
+        if limit is None:
+            check_products(self._terms, self._dim - lowest)
 
     @cached_property
     @one_task()

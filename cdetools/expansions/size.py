@@ -1,0 +1,31 @@
+"""Refuse an expansion that would not finish, before it starts."""
+
+from cdetools.algebra.terms import Terms, by_word, heads
+from cdetools.algebra.words import dimension
+from cdetools.errors import TooLargeError
+from cdetools.expansions import simplified
+from cdetools.expansions.geometric import Expansion
+
+MOST_PRODUCTS = 10**6
+
+
+def check_size(steps: float, limit: int) -> None:
+    if steps > limit:
+        raise TooLargeError(
+            f"This expansion goes {steps:g} dimensions beyond its leading term, and the limit is {limit}. The work "
+            f"grows faster than exponentially; if you mean it, pass limit={int(steps + 0.5)}."
+        )
+
+
+def check_products(terms: Terms, steps: float) -> None:
+    """Many fields under one inverse make even a modest dimension too large. Count its series without making it."""
+    for kind in (x for x in heads(terms) if x.payload and steps > 4):
+        vertices = Expansion(simplified.image).denominator(kind, 2)[2]
+        sizes, counts = [int(2 * dimension(word)) for word in by_word(vertices)], [1]
+        for halves in range(1, int(2 * steps) + 1):
+            counts.append(sum(counts[halves - size] for size in sizes if size <= halves))
+        if sum(counts) > MOST_PRODUCTS:
+            raise TooLargeError(
+                f"One propagator expands into {sum(counts):,} products, and the limit is {MOST_PRODUCTS:,}. Lower the "
+                f"dimension; or, with many minutes and gigabytes to spare, pass limit={int(steps + 0.5)}."
+            )
