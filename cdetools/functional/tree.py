@@ -1,6 +1,7 @@
 """Tree level: equations of motion, and heavy fields integrated out with them."""
 
 from collections.abc import Iterable
+from math import inf
 from typing import Any
 
 from sympy import S
@@ -31,7 +32,7 @@ def equation_of_motion(lagrangian: Any, field: Any) -> Operator:
         (at,) = (n for n, letter in enumerate(cut) if letter[0] is moved)
         if has(cut[:at], "inverse"):
             raise InputError(f"{kind.name} stands behind an inverse, so its equation of motion is not algebraic.")
-        return multiply(close_left(cut[:at], 99), term(*cut[at + 1 :]))
+        return multiply(close_left(cut[:at], inf), term(*cut[at + 1 :]))
 
     linear = of_order(operator(lagrangian)._terms, [moved], 1)
     terms = map_words(open_derivatives(linear, lambda x: x is moved), strip)
@@ -50,7 +51,12 @@ def _to_the_right(terms: Terms, kinds: list[Head]) -> Terms:
     def move(word: Word) -> Terms:
         cut = named(word)
         (at,) = (n for n, letter in enumerate(cut) if letter[0] in kinds)
-        return product([term(*cut[:at]), close_right(cut[at + 1 :], 99), term(cut[at])])
+        if has(cut[at + 1 :], "inverse"):
+            raise InputError(
+                f"An inverse stands to the right of {cut[at][0].name}, so it cannot be solved for in closed form. "
+                "Integrate all the heavy fields out in one call, or use expand(..., dim) first."
+            )
+        return product([term(*cut[:at]), close_right(cut[at + 1 :], inf), term(cut[at])])
 
     return map_words(open_derivatives(terms, kinds.__contains__), move)
 

@@ -98,3 +98,14 @@ def test_a_series_is_cut_only_where_the_reader_says():
         integrate_out(lagrangian, [Phi])
     sextic = expand(integrate_out(lagrangian, [Phi], dim=6), 6).containing(*[phi] * 6)
     assert sextic == -(kappa**2) * phi**6 / (8 * M**4)
+
+
+def test_an_inverse_to_the_right_of_a_heavy_field_is_refused_and_both_cures_agree():
+    X = scalar("X")
+    lagrangian = TWO_SCALARS - X * (D2 + 4 * M**2) * X / 2 - kappa * X * phi**2 - kappa * X * Phi * phi
+    halfway = integrate_out(lagrangian, [X])
+    with pytest.raises(CDEError, match=r"inverse stands to the right of Phi.*one call"):
+        integrate_out(halfway, [Phi], dim=6)
+    at_once = expand(integrate_out(lagrangian, [X, Phi], dim=6), 6)
+    in_turn = expand(integrate_out(expand(halfway, 6), [Phi], dim=6), 6)
+    assert action(at_once).containing(*[phi] * 5) == action(in_turn).containing(*[phi] * 5) != 0
