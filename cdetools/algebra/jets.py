@@ -18,7 +18,7 @@ from cdetools.algebra.dirac import DIRAC, drop_traceless, reduce_dirac
 from cdetools.algebra.letters import Head, Label, Letter, Word
 from cdetools.algebra.scalars import ONE, Monomials, monomials
 from cdetools.algebra.symbols import T_F, g
-from cdetools.algebra.terms import Terms, add, has, map_letters, map_words, put, scale, term
+from cdetools.algebra.terms import Terms, add, has, map_letters, map_words, put, scale, select, term
 from cdetools.algebra.words import Spellings, least_spelling, rotations
 from cdetools.errors import InputError
 
@@ -239,11 +239,8 @@ def reassemble(terms: Terms, abelian: bool = False) -> Terms:
     It may be evaluated in any gauge. At the origin of the Fock–Schwinger gauge x·G = 0 the gauge field vanishes,
     and the ∂'s of every field are symmetrised covariant derivatives.
     """
-    return map_letters(_without_bare_gauge_fields(terms), lambda letter: _at_origin(letter, abelian))
-
-
-def _without_bare_gauge_fields(terms: Terms) -> Terms:
-    return {key: weight for key, weight in terms.items() if not any(x[0] is L.GAUGE for x in key[0])}
+    surviving = select(terms, lambda word: not any(letter[0] is L.GAUGE for letter in word))
+    return map_letters(surviving, lambda letter: _at_origin(letter, abelian))
 
 
 @lru_cache(1 << 10)

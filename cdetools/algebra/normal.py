@@ -30,6 +30,7 @@ from cdetools.algebra.terms import (
 from cdetools.algebra.words import (
     Spellings,
     dimension,
+    has_constant_coefficients,
     least_spelling,
     named,
     renumber,
@@ -94,7 +95,7 @@ def _leading(terms: Terms) -> Word:
     """The word that an inverse is taken to cancel: of those with fewest fields, the one with most D's."""
     return max(
         (word for word, _ in terms),
-        key=lambda word: (not any(x[0].is_function or x[0].payload for x in word), dimension(word), word_key(word)),
+        key=lambda word: (has_constant_coefficients(word), dimension(word), word_key(word)),
     )
 
 

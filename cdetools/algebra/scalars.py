@@ -16,6 +16,7 @@ from cdetools.errors import InputError
 Weight = Fraction | int
 Monomials = tuple[tuple[Expr, Weight], ...]
 ONE = S.One
+SINGULAR = (S.NaN, S.ComplexInfinity, S.Infinity, S.NegativeInfinity)
 
 
 def is_scalar(value: Any) -> bool:
@@ -36,7 +37,7 @@ def exact(value: Any) -> Expr:
         result = Rational(int(value.numerator), int(value.denominator))
     else:
         result = _rational(complex(value).real) + sympy.I * _rational(complex(value).imag)
-    if result.has(S.NaN, S.ComplexInfinity, S.Infinity, S.NegativeInfinity):
+    if result.has(*SINGULAR):
         raise InputError(f"{value} is not finite. Look for a division by zero, or take a limit instead.")
     if result.is_commutative is False:
         raise InputError(f"{value} does not commute. Make matrices with cdetools.field, not with SymPy.")

@@ -5,12 +5,10 @@ from functools import lru_cache
 import sympy
 from sympy import Add, Dummy, Expr, Mul, S
 
-from cdetools.algebra.scalars import assemble, monomials
+from cdetools.algebra.scalars import SINGULAR, assemble, monomials
 from cdetools.algebra.symbols import epsilon
 from cdetools.algebra.zero import is_zero, shift_gammas
 from cdetools.errors import InputError
-
-SINGULAR = (S.NaN, S.ComplexInfinity, S.Infinity, S.NegativeInfinity)
 
 
 def series(scalar: Expr, x: Expr, order: int) -> dict[int, Expr]:

@@ -84,18 +84,18 @@ def multiply(left: Terms, right: Terms, dim: float = inf) -> Terms:
     return total
 
 
-def product(factors: Iterable[Terms], dim: float = inf) -> Terms:
+def product(factors: Iterable[Terms]) -> Terms:
     total = UNIT
     for factor in factors:
-        total = multiply(total, factor, dim)
+        total = multiply(total, factor)
     return total
 
 
-def map_words(terms: Terms, image: Callable[[Any], Terms]) -> Terms:
-    """Extend a map on words linearly."""
+def map_words(terms: Terms, image: Callable[[Any], Terms], stage: str = "") -> Terms:
+    """Extend a map on words linearly. A named `stage` may show a progress bar however few its words are."""
     total: Terms = {}
     words = by_word(terms).items()
-    for word, parts in track(words, "rewriting") if len(words) > 20 else words:
+    for word, parts in track(words, stage or "rewriting") if stage or len(words) > 20 else words:
         for (new, a), x in image(word).items():
             for b, y in parts:
                 put(total, new, y if x == 1 else x * y, a, b)
@@ -121,7 +121,7 @@ def map_coefficients(terms: Terms, image: Callable[[Expr], Expr]) -> Terms:
     return {(word, monomial): weight for word, value in gathered.items() for monomial, weight in images[value]}
 
 
-def map_letters(terms: Terms, image: Callable[[Letter], Terms | None], dim: float = inf) -> Terms:
+def map_letters(terms: Terms, image: Callable[[Letter], Terms | None]) -> Terms:
     """Substitute for letters. `image` sees no contracted labels, and returns None to leave a letter alone."""
 
     def substitute(word: Word) -> Terms:
@@ -132,7 +132,7 @@ def map_letters(terms: Terms, image: Callable[[Letter], Terms | None], dim: floa
             else:
                 factors += [term(*run), new]
                 run = []
-        return product([*factors, term(*run)], dim)
+        return product([*factors, term(*run)])
 
     return map_words(terms, substitute)
 

@@ -32,6 +32,11 @@ def dimension(word: Word) -> float:
     return sum(letter[0].total_dimension for letter in word)
 
 
+def has_constant_coefficients(word: Word) -> bool:
+    """Whether it is made of derivatives and constants alone, with no field and no inverse."""
+    return not any(letter[0].is_function or letter[0].payload for letter in word)
+
+
 def relabel(word: Word, new: dict[Any, Any]) -> Word:
     # A head is never a key, so it passes through with the labels that stay.
     return tuple([tuple(map(new.get, letter, letter)) for letter in word])

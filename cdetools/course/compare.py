@@ -1,4 +1,4 @@
-"""How two results differ: the one comparison behind equation checks and exercises."""
+"""How two results differ, for the feedback of an exercise."""
 
 from dataclasses import dataclass
 from typing import Any

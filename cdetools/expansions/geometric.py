@@ -19,18 +19,17 @@ from cdetools.algebra.terms import (
     UNIT,
     Terms,
     add,
-    by_word,
     gather,
     has,
     map_letters,
+    map_words,
     multiply,
     prune,
-    put,
     scale,
     select,
     term,
 )
-from cdetools.algebra.words import dimension, named, profile
+from cdetools.algebra.words import dimension, has_constant_coefficients, named, profile
 from cdetools.errors import ExpansionError, IntegralError
 from cdetools.integrals.denominators import factored
 
@@ -52,12 +51,7 @@ class Expansion:
         self._denominators: dict[tuple[Head, float], tuple[Terms, Expr, Terms]] = {}
 
     def __call__(self, terms: Terms, dim: float) -> Terms:
-        total: Terms = {}
-        for word, parts in track(by_word(terms).items(), "expanding"):
-            for (new, a), x in self._product(self._pieces(word), dim).items():
-                for b, y in parts:
-                    put(total, new, x * y, a, b)
-        return total
+        return map_words(terms, lambda word: self._product(self._pieces(word), dim), "expanding")
 
     def _pieces(self, word: Word) -> tuple[Word, ...]:
         """Single letters that change, and runs of those that do not."""
@@ -116,7 +110,7 @@ class Expansion:
 
 def _dirac_conjugate(terms: Terms) -> Terms:
     """The free part with its Dirac matrices' signs flipped: (iD̸ − M)(−iD̸ − M) starts with a number."""
-    free = select(reduce_dirac(terms), lambda word: not any(x[0].is_function or x[0].payload for x in word))
+    free = select(reduce_dirac(terms), has_constant_coefficients)
     return {key: -weight if has(key[0], *DIRAC) else weight for key, weight in free.items()}
 
 

@@ -19,7 +19,9 @@ def check_size(steps: float, limit: int) -> None:
 
 def check_products(terms: Terms, steps: float) -> None:
     """Many fields under one inverse make even a modest dimension too large. Count its series without making it."""
-    for kind in (x for x in heads(terms) if x.payload and steps > 4):
+    if steps <= 4:  # Most traces stop here, and are not worth the counting.
+        return
+    for kind in (x for x in heads(terms) if x.payload):
         vertices = Expansion(simplified.image).denominator(kind, 2)[2]
         sizes, counts = [int(2 * dimension(word)) for word in by_word(vertices)], [1]
         for halves in range(1, int(2 * steps) + 1):

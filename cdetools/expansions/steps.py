@@ -12,7 +12,19 @@ from cdetools.algebra.letters import D_PERP, DELTA, DP, METRIC, Letter, P, Vecto
 from cdetools.algebra.normal import merge_alike, normal_form, use_symmetries
 from cdetools.algebra.operator import Operator, head_of, operator
 from cdetools.algebra.shorthands import inverse_head, open_derivatives, spell_out
-from cdetools.algebra.terms import Terms, add, has, heads, map_letters, map_words, product, prune, scale, select, term
+from cdetools.algebra.terms import (
+    Terms,
+    add,
+    has,
+    heads,
+    map_letters,
+    map_words,
+    product,
+    prune,
+    select,
+    subtract,
+    term,
+)
 from cdetools.algebra.words import dimension, labels, named
 from cdetools.errors import InputError
 from cdetools.expansions import original, pde, simplified
@@ -84,7 +96,7 @@ def covariant(value: Any) -> Operator:
         raise InputError("Expand the inverses first, with expand(..., dim).")
     opened = map_letters(terms, pde.split)
     result = pde.finish(opened)
-    if prune(normal_form(add(opened, scale(map_letters(result, pde.split), -1)))):
+    if prune(normal_form(subtract(opened, map_letters(result, pde.split)))):
         raise InputError("This operator is not a gauge-covariant function: open derivatives or gauge fields are left.")
     return Operator(merge_alike(result))
 

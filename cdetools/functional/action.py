@@ -50,15 +50,15 @@ class Action(Operator):
             formal=self._line.formal,
             abelian=ABELIAN_STRENGTH in others or any(x.abelian for x in lines),
             dirac=max(x.dirac for x in (self._line, *lines)),
-            split=any(_is_split(x._terms) for x in operands),
+            split=any(is_split(x._terms) for x in operands),
         )
         return type(self)(self._terms, line)
 
     def _parts(self, terms: Terms) -> tuple[Terms, Terms]:
         """Next to ∂ or a bare gauge field, even words of free matrices have to be split."""
         free, explicit = _sort(terms)
-        if free and (self._line.split or _is_split(explicit)):
-            return {}, add(_covariant_words(free), explicit)
+        if free and (self._line.split or is_split(explicit)):
+            return {}, _as_function(terms)
         return free, explicit
 
     def _adopt(self, other: Operator) -> Terms:
@@ -94,16 +94,13 @@ class Action(Operator):
         """Take the formal trace over "singlet", "fundamental" or "adjoint" colour, or for a unit "U(1)" charge."""
         if representation not in (known := ("singlet", "fundamental", "adjoint", "U(1)")):
             raise InputError(f"The representation is one of {list(known)}, not {representation!r}.")
-        free, explicit = _sort(self._terms)
-        terms, abelian = add(_covariant_words(free), explicit), representation == "U(1)"
+        terms, abelian = _as_function(self._terms), representation == "U(1)"
         line = self._line._replace(formal=False, abelian=abelian or self._line.abelian)
         return Action(_closed(terms, "fundamental" if abelian else representation), line)
 
     def replace(self, rules: Any) -> Self:
         """Substitute for fields, as for an operator."""
-        free, explicit = _sort(self._terms)
-        # Rotated words stand for a function only as long as their letters stay free.
-        before = Operator(add(_covariant_words(free), explicit))
+        before = Operator(_as_function(self._terms))
         matrices = {key: value for key, value in rules.items() if not head_of(key).spinor}
         if self._line.dirac != "none" and _count_gammas(before.replace(matrices)) > _count_gammas(before):
             raise InputError("This trace took its fields to commute with the γ's. Put the γ's in before taking it.")
@@ -195,12 +192,19 @@ def _is_colour_tensor(kind: Head) -> bool:
     return not kind.is_function and bool(set(kind.slots) - {"L"})
 
 
-def _is_split(terms: Terms) -> bool:
+def is_split(terms: Terms) -> bool:
+    """Whether a ∂ or a bare gauge field occurs."""
     return any(kind.kind in ("partial", "gauge") for kind in heads(terms))
 
 
 def _covariant_words(free: Terms, limit: int = LIMIT) -> Terms:
     return covariant_form(prune(cyclic_form(free)), limit)
+
+
+def _as_function(terms: Terms) -> Terms:
+    """Rotated words stand for a function only as long as their letters stay free, so write that function out."""
+    free, explicit = _sort(terms)
+    return add(_covariant_words(free), explicit)
 
 
 def close_line(terms: Terms, representation: str) -> Terms:

@@ -11,7 +11,7 @@ from cdetools.algebra.letters import SOFT
 from cdetools.algebra.scalars import assemble, check_twins, exact
 from cdetools.algebra.symbols import i0
 from cdetools.algebra.terms import Terms, gather, put, symbols_in
-from cdetools.algebra.words import dimension
+from cdetools.algebra.words import dimension, has_constant_coefficients
 from cdetools.errors import InputError
 
 
@@ -34,7 +34,7 @@ def mark_soft(terms: Terms, hard: Iterable[Any]) -> Terms:
 
     def mark(under: Terms) -> Terms:
         under = map_payloads(under, mark)
-        free = {word: x for word, x in gather(under).items() if not any(y[0].is_function or y[0].payload for y in word)}
+        free = {word: x for word, x in gather(under).items() if has_constant_coefficients(word)}
         leading = max(free, key=dimension, default=())
         marked: Terms = {}
         for (word, monomial), weight in under.items():

@@ -24,7 +24,7 @@ from cdetools.errors import InputError
 from cdetools.expansions import original, pde, simplified
 from cdetools.expansions.geometric import Expansion, least_dimension
 from cdetools.expansions.size import check_products, check_size
-from cdetools.functional.action import Action, Line
+from cdetools.functional.action import Action, Line, is_split
 from cdetools.functional.hard import mark_soft
 from cdetools.integrals.calls import reduce_tensors
 from cdetools.integrals.loops import integrate_terms
@@ -129,8 +129,7 @@ class Stages:
         if rotate and self._method is simplified and all(map(is_free, heads(terms))):
             terms = cyclic_form(terms)
         # One diagram of the PDE is not gauge invariant by itself, and cannot be put together again.
-        is_covariant = not any(kind.kind in ("partial", "gauge") for kind in heads(self._terms))
-        return self._method.finish(_integrate(terms)) if is_covariant else _integrate(terms)
+        return _integrate(terms) if is_split(self._terms) else self._method.finish(_integrate(terms))
 
 
 def _integrate(integrand: Terms) -> Terms:

@@ -9,10 +9,9 @@ from sympy import Expr, Mul, S
 from cdetools.algebra.calculus import slots_of
 from cdetools.algebra.dirac import reduce_dirac
 from cdetools.algebra.letters import DP, P, Vector, dot
-from cdetools.algebra.progress import track
 from cdetools.algebra.scalars import monomials
 from cdetools.algebra.symbols import d, epsilon, i0
-from cdetools.algebra.terms import Terms, by_word, heads, map_words, put
+from cdetools.algebra.terms import Terms, heads, map_words, put
 from cdetools.algebra.words import labels
 from cdetools.errors import IntegralError
 from cdetools.integrals import masters
@@ -38,12 +37,7 @@ def integrate_terms(terms: Terms) -> Terms:
         word = with_slots(word, numerators)
         for (vectors, value), size in _integral(powers, len(slots_of(word, P))).items():
             put(values, (word, vectors), weight * size, monomial, value)
-    total: Terms = {}
-    for (word, vectors), parts in track(by_word(values).items(), "loop integrals"):
-        for (new, scalar), count in symmetric_tensor(word, vectors).items():
-            for monomial, weight in parts:
-                put(total, new, weight if count == 1 else weight * count, monomial, scalar)
-    return reduce_dirac(total)
+    return reduce_dirac(map_words(values, lambda key: symmetric_tensor(*key), "loop integrals"))
 
 
 @lru_cache(1 << 14)
